@@ -1,0 +1,4 @@
+from bbci_online.cli import main
+
+if __name__ == "__main__":
+    main()

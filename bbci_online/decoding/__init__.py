@@ -1,0 +1,1 @@
+"""The decoder: a pure function of a model, samples and events."""

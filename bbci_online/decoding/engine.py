@@ -1,0 +1,268 @@
+"""The engine: a deterministic function of a model, samples, and events placed among the samples."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from bbci_online.decoding.adaptation import Adapter
+from bbci_online.decoding.model import Model, Output, window_samples
+from bbci_online.decoding.results import Decision, Result, Step
+from bbci_online.decoding.shaping import Shaper, Tuning
+from bbci_online.decoding.windows import History, Window, history_steps, open_window
+from bbci_online.eeg.arrays import Floats, Samples
+from bbci_online.eeg.markers import Marker, label_matches
+from bbci_online.errors import BbciError
+from bbci_online.settings import Setting, Value, checked, declared
+
+FLAT_S = 0.1  # a signal that stands still on all channels for this long is no signal
+_MAX_ENERGY = 1e30  # NaN and infinity fail a comparison with it too
+_MAX_RAW = 1e30
+
+
+class _Readout:
+    """The state of one output."""
+
+    def __init__(self, model: Model, output: Output) -> None:
+        features = [model.features[name] for name in output.features]
+        resizable = [feature for feature in features if feature.resizable and not output.trigger]
+        self.output = output
+        self.is_resizable = bool(resizable)
+        self.tuning = Tuning(window_ms=(resizable or features)[0].window_ms)
+        self.trained_window_ms = self.tuning.window_ms
+        self.scorer = output.classifier.start()
+        self.adapter = Adapter(model, output, self.scorer)
+        self.shaper = Shaper()
+        self.windows: list[Window] = []
+
+    def read(self, vectors: list[Floats]) -> tuple[float, float]:
+        vector = vectors[0] if len(vectors) == 1 else np.concatenate(vectors)
+        raw = self.scorer.step(vector)
+        if not -_MAX_RAW < raw < _MAX_RAW:
+            raise ArithmeticError(f"the output {self.output.name} is {raw}")
+        self.adapter.observe(vector)
+        return raw, self.shaper.step(raw, self.tuning)
+
+
+class Engine:
+    """Decodes in fixed steps, so that its results do not depend on how the samples arrive.
+
+    It does no I/O and reads no clock. Live runs, replay, validation and simulation all use it.
+    """
+
+    def __init__(self, model: Model, params: Mapping[str, object] | None = None) -> None:
+        self.model = model
+        self.step = 0  # the step being filled, and so the first that a change affects
+        self.fault = ""  # why a stage last failed, until a step is valid again
+        self._block = np.zeros((model.step, len(model.channels)))
+        self._filled = 0
+        self._is_broken = False  # inside the block
+        self._last_row, self._flat_steps = b"", 0
+        kept = history_steps(model.step_s)
+        self._clean = 0  # usable steps in a row
+        self._clean_at = [0] * kept  # the same, as of each step in the history
+        self._histories = {
+            name: History(feature, model.step, kept) for name, feature in model.features.items()
+        }
+        self._readouts = [_Readout(model, output) for output in model.outputs]
+        self._continuous = [readout for readout in self._readouts if not readout.output.trigger]
+        self._windows: dict[tuple[str, int], Window] = {}
+        self._warm_up = 1  # steps
+        self._waiting: list[tuple[int, _Readout, Marker]] = []  # with the sample at which each window ends
+        self.set(params or {})
+
+    @property
+    def samples(self) -> int:
+        """How many samples have been pushed."""
+        return self.step * self.model.step + self._filled
+
+    def push(self, samples: Samples) -> list[Result]:
+        """Take any number of (samples, model's channels) in microvolts."""
+        results: list[Result] = []
+        size, start = self.model.step, 0
+        while (count := min(size - self._filled, len(samples) - start)) > 0:
+            self._block[self._filled : self._filled + count] = samples[start : start + count]
+            start += count
+            self._filled += count
+            if self._filled == size:
+                results.append(self._advance())
+                if self._waiting:
+                    results += self._answer()
+        return results
+
+    def mark(self, marker: Marker) -> list[Decision]:
+        """Take a marker, early or late. Triggered outputs answer as soon as their window is whole."""
+        age_s = (self.step * self.model.step - marker.sample) / self.model.rate_hz
+        for readout in self._readouts:
+            trigger = readout.output.trigger
+            if trigger is None:
+                try:
+                    readout.scorer.mark(marker.label, age_s)
+                    readout.adapter.mark(marker.label, age_s, readout.tuning)
+                except Exception as error:
+                    self._fail(error)
+            elif label_matches(marker.label, trigger.markers):
+                stop = marker.sample + round(trigger.end_ms * self.model.rate_hz / 1000)
+                self._waiting.append((stop, readout, marker))
+        return self._answer()
+
+    def interrupt(self) -> None:
+        """Say that the next sample does not follow on from the last: filters and windows start anew."""
+        self._clean = 0
+        self._is_broken = self._filled > 0
+
+    def set(self, changes: Mapping[str, object]) -> None:
+        """Change parameters, all or none: `bias` of the first output, `side.bias`, or `*.bias` of all."""
+        tunings = {readout: readout.tuning for readout in self._readouts}
+        known = self._parameters()
+        known |= {
+            f"{self._readouts[0].output.name}.{name}": at for name, at in known.items() if "." not in name
+        }
+        for name, value in changes.items():
+            if name.startswith("*.") and name[2:] in declared(Tuning):
+                names = [f"{readout.output.name}{name[1:]}" for readout in self._continuous]
+            else:
+                names = [name]
+            for each in names:
+                fitting = checked({key: setting for key, (_, setting) in known.items()}, {each: value})[each]
+                readout = known[each][0]
+                tunings[readout] = replace(tunings[readout], **{each.rpartition(".")[2]: fitting})  # type: ignore[arg-type]
+        for readout, tuning in tunings.items():
+            readout.adapter.check(tuning)
+            if tuning.window_ms != readout.tuning.window_ms and not readout.is_resizable:
+                raise BbciError(
+                    f"The window of {readout.output.name!r} is part of its training. Train again."
+                )
+        for readout, tuning in tunings.items():
+            readout.tuning = tuning
+        self._open_windows()
+
+    @property
+    def params(self) -> dict[str, Value]:
+        """The parameters in force; those of later outputs carry their output's name."""
+        values = {readout: asdict(readout.tuning) for readout in self._readouts}
+        return {name: values[at][name.rpartition(".")[2]] for name, (at, _) in self._parameters().items()}
+
+    @property
+    def declarations(self) -> dict[str, Setting]:
+        """The declaration of each of `params`, with this model's defaults."""
+        return {name: setting for name, (_, setting) in self._parameters().items()}
+
+    @property
+    def adapted_trials(self) -> int:
+        return max(readout.adapter.trials for readout in self._readouts)
+
+    def adapted_model(self) -> Model:
+        """The model with what adaptation has learned so far."""
+        outputs = tuple(replace(each.output, classifier=each.scorer.classifier) for each in self._readouts)
+        return replace(
+            self.model,
+            outputs=outputs,
+            training={**self.model.training, "adapted_trials": self.adapted_trials},
+        )
+
+    def _parameters(self) -> dict[str, tuple[_Readout, Setting]]:
+        parameters = {}
+        for readout in self._readouts:
+            prefix = "" if readout is self._readouts[0] else f"{readout.output.name}."
+            for name, setting in declared(Tuning).items():
+                if name == "window_ms":
+                    setting = replace(setting, default=readout.trained_window_ms, live=readout.is_resizable)
+                parameters[prefix + name] = readout, replace(setting, name=prefix + name)
+        return parameters
+
+    def _open_windows(self) -> None:
+        """Outputs that read the same feature over the same length share one window."""
+        windows: dict[tuple[str, int], Window] = {}
+        for readout in self._continuous:
+            readout.windows = []
+            for name in readout.output.features:
+                feature = self.model.features[name]
+                is_tuned = feature.resizable and readout.tuning.window_ms != readout.trained_window_ms
+                window_ms = readout.tuning.window_ms if is_tuned else feature.window_ms
+                key = name, window_samples(feature, window_ms, self.model.rate_hz, self.model.step)
+                if key not in windows:
+                    windows[key] = self._windows.get(key) or open_window(self._histories[name], key[1])
+                readout.windows.append(windows[key])
+        self._windows = windows
+        self._warm_up = max((window.steps for window in windows.values()), default=1)
+
+    def _advance(self) -> Step:
+        index = self.step
+        self.step, self._filled = index + 1, 0
+        time = self.step * self.model.step / self.model.rate_hz
+        try:
+            if self._filter(index) >= self._warm_up:
+                for window in self._windows.values():
+                    window.advance(index)
+                raws, controls = [], []
+                for readout in self._continuous:
+                    raw, control = readout.read([window.vector for window in readout.windows])
+                    raws.append(raw)
+                    controls.append(control)
+                self.fault = ""
+                return Step(index, time, raws, controls, True)
+        except Exception as error:  # a lab's own stage may fail in any way; the run must go on
+            self._fail(error)
+        for readout in self._continuous:
+            readout.shaper.forget()
+        return Step(index, time, [0.0] * len(self._continuous), [0.0] * len(self._continuous), False)
+
+    def _filter(self, index: int) -> int:
+        """Filter the block if it is usable, and return how many steps in a row have been."""
+        block = self._block
+        row = block[-1].tobytes()
+        self._flat_steps = self._flat_steps + 1 if row == self._last_row and (block == block[-1]).all() else 0
+        self._last_row = row
+        if (
+            self._is_broken
+            or not np.vdot(block, block) < _MAX_ENERGY
+            or self._flat_steps * self.model.step_s >= FLAT_S
+        ):
+            self._clean, self._is_broken = 0, False
+        else:
+            for history in self._histories.values():
+                history.advance(index, block, restart=self._clean == 0)
+            self._clean += 1
+        self._clean_at[index % len(self._clean_at)] = self._clean
+        return self._clean
+
+    def _answer(self) -> list[Decision]:
+        done = self.step * self.model.step
+        ready = sorted((each for each in self._waiting if each[0] <= done), key=lambda each: each[0])
+        self._waiting = [each for each in self._waiting if each[0] > done]
+        return [self._decide(*each) for each in ready]
+
+    def _decide(self, stop: int, readout: _Readout, marker: Marker) -> Decision:
+        event = readout.output.name, marker.label, marker.sample, marker.sample / self.model.rate_hz
+        histories = [self._histories[name] for name in readout.output.features]
+        starts = [
+            stop - window_samples(each.feature, each.feature.window_ms, self.model.rate_hz, 1)
+            for each in histories
+        ]
+        first, last = min(starts) // self.model.step, (stop - 1) // self.model.step
+        is_kept = first >= max(0, self.step - len(self._clean_at))
+        if is_kept and self._clean_at[last % len(self._clean_at)] > last - first:
+            try:
+                vectors = [
+                    history.describe(start, stop) for history, start in zip(histories, starts, strict=True)
+                ]
+                return Decision(*event, *readout.read(vectors), True)
+            except Exception as error:
+                self._fail(error)
+        return Decision(*event, 0.0, 0.0, False)
+
+    def _fail(self, error: Exception) -> None:
+        self.fault = f"{type(error).__name__}: {error}"
+
+
+def history_bytes(model: Model) -> int:
+    """The memory that an engine takes for its filters and their history."""
+    total = 0
+    for feature in model.features.values():
+        bands, signals = feature.filters.shape
+        taps = 0 if feature.filters.fir is None else feature.filters.fir.shape[1]
+        total += history_steps(model.step_s) * model.step * bands * signals
+        total += len(feature.filters.sos) * (model.step + 2 * feature.filters.sos.shape[1] + taps) ** 2
+        total += history_steps(model.step_s) * bands * signals**2 * (feature.kind == "tangent_space")
+    return 8 * total

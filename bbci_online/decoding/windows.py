@@ -1,0 +1,90 @@
+"""Windows on the recent filtered signals."""
+
+import math
+
+import numpy as np
+
+from bbci_online.decoding.features import MAX_WINDOW_MS, TINY, AveragedFeature, Feature
+from bbci_online.decoding.filters import RunningFilters
+from bbci_online.eeg.arrays import Floats
+
+MAX_LATENESS_S = 10.0  # a marker that comes this long after its window still gets its answer
+
+
+def history_steps(step_s: float) -> int:
+    return math.ceil((MAX_WINDOW_MS / 1000 + MAX_LATENESS_S) / step_s) + 2
+
+
+class History:
+    """One feature's filters, and a ring of what they gave."""
+
+    def __init__(self, feature: Feature, step: int, steps_kept: int) -> None:
+        bands, signals = feature.filters.shape
+        self.feature, self.step = feature, step
+        self._filters = RunningFilters(feature.filters, step)
+        self._ring = np.full(
+            (steps_kept, bands, step, signals), 0.0
+        )  # written now, so no step waits for a page
+        self.newest: Floats = self._ring[0]
+
+    def advance(self, index: int, samples: Floats, restart: bool) -> None:
+        """Filter the samples of step `index`."""
+        self.newest = self._ring[index % len(self._ring)] = self._filters.step(samples, restart)
+
+    def blocks(self, start: int, stop: int) -> Floats:
+        """Steps `start` up to `stop`, as (steps, bands, samples, signals)."""
+        return self._ring.take(np.arange(start, stop), axis=0, mode="wrap")
+
+    def describe(self, start: int, stop: int) -> Floats:
+        """The feature of samples `start` up to `stop`."""
+        first = start // self.step
+        joined = np.concatenate(self.blocks(first, -(-stop // self.step)), axis=1)
+        return self.feature.describe(joined[:, start - first * self.step : stop - first * self.step])
+
+
+class Window:
+    """The feature of the newest samples, at each step."""
+
+    def __init__(self, history: History, samples: int) -> None:
+        self.history, self.samples = history, samples
+        self.steps = -(-samples // history.step)
+        self.vector: Floats = np.empty(0)
+
+    def advance(self, index: int) -> None:
+        """Compute `vector` for the window that ends with step `index`, the history's newest."""
+        stop = (index + 1) * self.history.step
+        self.vector = self.history.describe(stop - self.samples, stop)
+
+
+class AveragedWindow(Window):
+    """A window of sums that never subtracts, so that no artifact leaves a rounding error behind.
+
+    The sum is that of the steps since the last turn, plus that of the older steps still inside. The
+    latter are added up for all positions at once at each turn, which comes once a window's length.
+    """
+
+    def __init__(self, history: History, samples: int, feature: AveragedFeature) -> None:
+        super().__init__(history, samples)
+        self._feature = feature
+        self._older: list[Floats] = []
+        self._newer: Floats | float = TINY
+        self._last = -2
+
+    def advance(self, index: int) -> None:
+        if not self._older or index != self._last + 1:
+            self._turn(index)
+        self._last = index
+        self._newer = self._newer + self._feature.sums(self.history.newest)
+        self.vector = self._feature.from_means((self._newer + self._older.pop()) / self.samples)
+
+    def _turn(self, index: int) -> None:
+        sums = self._feature.sums(self.history.blocks(index + 1 - self.steps, index + 1))
+        sums[-1] = 0  # the newest step is the first of the newer ones
+        self._older = list(np.cumsum(sums[::-1], axis=0))
+        self._newer = TINY
+
+
+def open_window(history: History, samples: int) -> Window:
+    if isinstance(history.feature, AveragedFeature):
+        return AveragedWindow(history, samples, history.feature)
+    return Window(history, samples)

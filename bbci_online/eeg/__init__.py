@@ -1,0 +1,1 @@
+"""Signals, markers, channel names, units and time stamps."""

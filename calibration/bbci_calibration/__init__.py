@@ -1,0 +1,1 @@
+"""Calibration paradigms, training, validation, reports and analyses."""

@@ -1,0 +1,1 @@
+"""A simulated amplifier and simulated users, in real or virtual time."""

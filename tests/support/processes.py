@@ -1,0 +1,84 @@
+"""Real `bbci` processes, free ports, and waiting on conditions."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from secrets import token_hex
+
+
+def free_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def stream_name():
+    """A name that no other test's LSL stream has."""
+    return f"test-{token_hex(4)}"
+
+
+def wait_for(condition, timeout_s=40):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {timeout_s} s"
+        time.sleep(0.02)
+    return value
+
+
+class Commands:
+    def __init__(self, folder):
+        self.folder = folder
+        self._started = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self._started:
+            process.terminate()
+        for process in self._started:
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+            print(f"--- {' '.join(process.args[2:])}\n{process.log.read_text(errors='replace')}")
+
+    def run(self, *words, timeout_s=100):
+        """Run a command that must succeed."""
+        done = self._run(words, timeout_s)
+        assert done.returncode == 0, done.stderr
+        return done
+
+    def json(self, *words):
+        return json.loads(self.run(*words, "--json").stdout)
+
+    def refusal(self, *words):
+        """The message of a command that must fail cleanly."""
+        done = self._run(words, 60)
+        assert done.returncode != 0
+        assert "Traceback" not in done.stderr and "Internal error" not in done.stderr, done.stderr
+        return done.stderr
+
+    def start(self, *words, prefix=()):
+        """Start a command in the background; its output goes to the file `process.log`."""
+        log = self.folder / f"process-{len(self._started)}.log"
+        with log.open("wb") as file:
+            process = subprocess.Popen(
+                [*prefix, *self._line(words)], cwd=self.folder, stdout=file, stderr=file
+            )
+        process.log = log
+        self._started.append(process)
+        return process
+
+    def _run(self, words, timeout_s):
+        return subprocess.run(
+            self._line(words), cwd=self.folder, capture_output=True, encoding="utf-8", timeout=timeout_s
+        )
+
+    @staticmethod
+    def _line(words):
+        return [sys.executable, "-m", "bbci_online", *map(str, words)]
