@@ -1,0 +1,202 @@
+"""Starting, watching and ending `bbci` commands as child processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import FrameType
+from typing import Self, TypeVar
+
+from bbci_online.errors import BbciError
+from bbci_online.session.tether import GRACE_S
+from bbci_online.storage import unused
+
+T = TypeVar("T")
+
+MAX_RESTARTS = 5  # within a minute; a command that fails more often than that will not mend itself
+_POLL_S = 0.05
+_TAIL_BYTES = 8192
+_ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
+
+
+class Child:
+    """One command. It ends when it is stopped, or when this process dies."""
+
+    def __init__(
+        self, words: list[str], log: Path, stdout: Path, env: Mapping[str, str], *, show: bool, restart: bool
+    ) -> None:
+        self.words, self.log = words, log
+        self.restarts = 0
+        self._stdout, self._env, self._show, self._restart = stdout, env, show, restart
+        self._crashes: deque[float] = deque(maxlen=MAX_RESTARTS)
+        self._process = self._spawn()
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def status(self) -> int | None:
+        """The exit status; None while it runs, or is about to be restarted."""
+        status = self._process.poll()
+        return None if status and self._may_restart() else status
+
+    @property
+    def running(self) -> bool:
+        return self.status is None
+
+    @property
+    def output(self) -> str:
+        """All that it wrote to standard output."""
+        return self._stdout.read_text(encoding="utf-8", errors="replace")
+
+    @property
+    def last_line(self) -> str:
+        """The newest line on its standard error: progress while it runs, the cause once it has failed."""
+        with self.log.open("rb") as file:
+            file.seek(max(0, self.log.stat().st_size - _TAIL_BYTES))
+            text = file.read().decode("utf-8", errors="replace")
+        return (text.strip().splitlines() or [""])[-1].strip()
+
+    def check(self) -> None:
+        """Raise the command's own message if it has failed."""
+        if status := self.status:
+            line = self.last_line
+            cause = line.removeprefix("bbci: ") if line.startswith("bbci: ") else ""
+            raise BbciError(cause or f"'bbci {self.words[0]}' ended with status {status}. {line}".strip())
+
+    def revive(self) -> bool:
+        """Start it again if it has crashed and is to be restarted."""
+        if not (self._process.poll() and self._may_restart()):
+            return False
+        self._release()
+        self._crashes.append(time.monotonic())
+        self.restarts += 1
+        self._process = self._spawn()
+        return True
+
+    def stop(self) -> None:
+        """Ask it to end, wait for that, and use force if it takes too long."""
+        self._restart = False
+        self._release()
+        try:
+            self._process.wait(GRACE_S)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def _may_restart(self) -> bool:
+        return self._restart and (
+            len(self._crashes) < MAX_RESTARTS or self._crashes[0] < self._started_s - 60
+        )
+
+    def _release(self) -> None:
+        if self._process.stdin:
+            self._process.stdin.close()
+
+    def _spawn(self) -> subprocess.Popen[bytes]:
+        self._started_s = time.monotonic()
+        with self._stdout.open("wb") as stdout, self.log.open("ab") as log:
+            return subprocess.Popen(
+                [sys.executable, "-P", "-m", "bbci_online.session.tether", *self.words],
+                stdin=subprocess.PIPE,
+                stdout=stdout,
+                stderr=None if self._show else log,
+                env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1", **self._env},
+                # Ctrl-C reaches only the parent, which ends its children in order.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+
+
+class Processes:
+    """Children that end, last started first, when the `with` block does.
+
+    Inside the block SIGTERM and a closed terminal raise KeyboardInterrupt, as Ctrl-C does.
+    """
+
+    def __init__(self) -> None:
+        self._children: list[Child] = []
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._scratch = Path(
+            self._stack.enter_context(TemporaryDirectory(prefix="bbci-", ignore_cleanup_errors=True))
+        )
+        self._stack.enter_context(_on_ending_signals(signal.default_int_handler))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._stack, _on_ending_signals(signal.SIG_IGN):  # a second Ctrl-C must not cut this short
+            for child in reversed(self._children):
+                child.stop()
+
+    def start(
+        self,
+        *words: object,
+        log: Path | None = None,
+        show: bool = False,
+        restart: bool = False,
+        env: Mapping[str, str] | None = None,
+    ) -> Child:
+        """Start `bbci WORDS`. Its standard error is added to `log`, or with `show` goes to ours.
+
+        With `restart`, `watch` starts it again whenever it ends with a status other than 0.
+        """
+        stdout = unused(self._scratch / "child.out")
+        log = log or stdout.with_suffix(".log")
+        child = Child([*map(str, words)], log, stdout, env or {}, show=show, restart=restart)
+        self._children.append(child)
+        return child
+
+    def watch(self) -> list[Child]:
+        """Restart the children that have crashed, and return them."""
+        return [child for child in self._children if child.revive()]
+
+    def wait_for(
+        self, condition: Callable[[], T | None], *needed: Child, timeout_s: float | None = None
+    ) -> T:
+        """Watch until `condition()` is true, and return it. If a `needed` child fails, raise its message."""
+        started_s = time.monotonic()
+        while not (value := condition()):
+            self.watch()
+            for child in needed:
+                child.check()
+            if timeout_s is not None and time.monotonic() - started_s > timeout_s:
+                said = " ".join(f"'bbci {each.words[0]}': {each.last_line or 'silent.'}" for each in needed)
+                raise BbciError(f"Gave up waiting after {timeout_s:g} s. {said} Run 'bbci doctor'.")
+            time.sleep(_POLL_S)
+        return value
+
+    def finish(self, child: Child, *needed: Child) -> str:
+        """Wait for `child` to end well, and return its standard output."""
+        self.wait_for(lambda: not child.running, *needed)
+        child.check()
+        return child.output
+
+
+@contextmanager
+def _on_ending_signals(
+    handler: Callable[[int, FrameType | None], object] | signal.Handlers,
+) -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    # Under nohup SIGHUP is ignored, and must stay so.
+    numbers = [
+        each for each in _ENDING_SIGNALS if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN
+    ]
+    before = {number: signal.signal(number, handler) for number in numbers if is_main}
+    try:
+        yield
+    finally:
+        for number, previous in before.items():
+            with suppress(TypeError):  # a handler that was not set from Python cannot be put back
+                signal.signal(number, previous)
