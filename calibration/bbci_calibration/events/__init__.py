@@ -1,0 +1,1 @@
+"""Decoding at events: key presses, flashes and shown choices."""
