@@ -1,0 +1,56 @@
+"""All that a player can do."""
+
+from dataclasses import replace
+from random import Random
+
+from bbci_simulators.brain import Brain, Potential, State
+
+REACTION_S, REACTION_SPREAD = 0.25, 0.2  # the median, and the spread of its logarithm
+
+
+class Body:
+    """Acts count from `now_s`, the moment at which the player's scene was shown."""
+
+    def __init__(self, brain: Brain, seed: str) -> None:
+        self.now_s = 0.0  # from the first sample
+        self.random = Random(seed)  # for the player's own choices too
+        self._brain = brain
+        self._state, self._state_s = State(), 0.0  # the last that was ordered, and when it begins
+        self._keys: list[tuple[float, str]] = []
+
+    def imagine(self, imagery: str | None, effort: float = 1.0) -> None:
+        """After a reaction time, imagine a class's movement, or rest. Saying it again changes nothing."""
+        if (imagery, effort) != (self._state.imagery, self._state.effort):
+            self._react(replace(self._state, imagery=imagery, effort=effort))
+
+    def look(self, right: float, up: float) -> None:
+        """After a reaction time, turn the eyes. The screen's edges are at ±1."""
+        if (right, up) != self._state.gaze:
+            self._react(replace(self._state, gaze=(right, up)))
+
+    def begin(self, *, has_feedback: bool) -> None:
+        """Turn to a new task, at rest. Feedback shifts the rhythms away from those of the calibration."""
+        self._react(State(has_feedback=has_feedback))
+
+    def blink(self) -> None:
+        self._brain.blink(self.now_s + self._reaction_s())
+
+    def evoke(self, potential: Potential, after_s: float = 0.0) -> None:
+        """Add a potential, scaled by the profile, around an event `after_s` from now."""
+        self._brain.evoke(potential, self.now_s + after_s)
+
+    def press(self, key: str, after_s: float = 0.0) -> None:
+        self._keys.append((self.now_s + after_s, key))
+
+    def pressed(self, until_s: float) -> list[tuple[float, str]]:
+        """Take the keys that have gone down by `until_s`, each with its time."""
+        due = sorted(each for each in self._keys if each[0] <= until_s)
+        self._keys = [each for each in self._keys if each[0] > until_s]
+        return due
+
+    def _react(self, state: State) -> None:
+        self._state, self._state_s = state, max(self._state_s, self.now_s + self._reaction_s())
+        self._brain.enter(state, self._state_s)
+
+    def _reaction_s(self) -> float:
+        return REACTION_S * self.random.lognormvariate(0, REACTION_SPREAD)
