@@ -58,6 +58,16 @@ class Rules(ABC, Generic[S]):
     def finished(self) -> bool:
         return False
 
+    @property
+    def pausable(self) -> bool:
+        """False puts a pause off, for instance until a cue has ended."""
+        return True
+
     def result(self) -> dict[str, Any]:
         """The outcome so far, as JSON: `trials`, `hits` and `bits_per_minute` where they apply."""
         return {}
+
+
+def panel(title: str, figures: Mapping[str, str] | None = None, text: str = "") -> Scene:
+    """A card with large figures over their labels. Any scene may hold one, under the key `panel`."""
+    return {"title": title, "figures": [list(each) for each in (figures or {}).items()], "text": text}

@@ -1,0 +1,135 @@
+"""A stage of 1600 by 900 units with smooth edges, centred in a window of any size."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from math import hypot
+from typing import Literal
+
+import pygame
+
+from bbci_feedback.drawing import sprites
+from bbci_feedback.drawing.palette import GROUND, INK, Color
+
+WIDTH, HEIGHT = 1600, 900
+Point = Sequence[float]  # x to the right, y downward
+Align = Literal["left", "center", "right"]
+
+_SHIFT = {"left": 0.0, "center": 0.5, "right": 1.0}
+
+
+class Canvas:
+    """All lengths are in units of the stage. An `outline` of zero fills the shape."""
+
+    def __init__(self, surface: pygame.Surface) -> None:
+        self.surface = surface
+        width, height = surface.get_size()
+        self.scale = max(min(width / WIDTH, height / HEIGHT), 1e-3)  # pixels a unit
+        self._origin = ((width - WIDTH * self.scale) / 2, (height - HEIGHT * self.scale) / 2)
+        # The window's own edges, which lie beyond the stage's unless it is 16:9.
+        self.left, self.top = (-offset / self.scale for offset in self._origin)
+        self.right, self.bottom = WIDTH - self.left, HEIGHT - self.top
+
+    def clear(self, color: Color = GROUND) -> None:
+        self.surface.fill(color)
+
+    def rect(
+        self,
+        x: float,
+        y: float,
+        width: float,
+        height: float,
+        color: Color,
+        radius: float = 0,
+        outline: float = 0,
+    ) -> None:
+        """A rectangle from its top left corner, rounded by `radius`. An outline lies inside it."""
+        left, top = map(round, self._pixel((x, y)))
+        box = pygame.Rect(left, top, self._length(width), self._length(height))
+        if width <= 0 or height <= 0:
+            return
+        corner = min(round(radius * self.scale), box.w // 2, box.h // 2)
+        edge = self._length(outline) if outline else 0
+        if edge:
+            parts = [
+                (left + corner, top, box.w - 2 * corner, edge),
+                (left + corner, box.bottom - edge, box.w - 2 * corner, edge),
+                (left, top + corner, edge, box.h - 2 * corner),
+                (box.right - edge, top + corner, edge, box.h - 2 * corner),
+            ]
+        else:
+            parts = [
+                (left + corner, top, box.w - 2 * corner, corner),
+                (left + corner, box.bottom - corner, box.w - 2 * corner, corner),
+                (left, top + corner, box.w, box.h - 2 * corner),
+            ]
+        for part in parts:
+            self.surface.fill(color, self.surface.get_clip().clip(part))
+        if corner:
+            disc = sprites.disc(2 * corner, edge, color)
+            for column, row in ((0, 0), (0, 1), (1, 0), (1, 1)):
+                place = (left + column * (box.w - corner), top + row * (box.h - corner))
+                self.surface.blit(disc, place, (column * corner, row * corner, corner, corner))
+
+    def circle(self, center: Point, radius: float, color: Color, outline: float = 0) -> None:
+        if radius <= 0:
+            return
+        size = self._length(2 * radius)
+        x, y = self._pixel(center)
+        disc = sprites.disc(size, self._length(outline) if outline else 0, color)
+        self.surface.blit(disc, (round(x - size / 2), round(y - size / 2)))
+
+    def polygon(self, points: Iterable[Point], color: Color, outline: float = 0) -> None:
+        corners = list(points)
+        if outline:
+            self.line([*corners, corners[0]], color, outline)
+        elif len(corners) > 2:
+            self._fill([self._pixel(corner) for corner in corners], color)
+
+    def line(self, points: Iterable[Point], color: Color, width: float = 2) -> None:
+        """Through all of `points`, with round ends and joints."""
+        path = list(points)
+        pixels = [self._pixel(point) for point in path]
+        half = width * self.scale / 2
+        if half <= 0.75:
+            if len(pixels) > 1:
+                pygame.draw.aalines(self.surface, color, False, pixels)
+            return
+        for (x, y), (to_x, to_y) in pairwise(pixels):
+            if length := hypot(to_x - x, to_y - y):
+                dx, dy = (to_y - y) * half / length, (x - to_x) * half / length
+                sides = [(x + dx, y + dy), (to_x + dx, to_y + dy), (to_x - dx, to_y - dy), (x - dx, y - dy)]
+                self._fill(sides, color)
+        for point in path:
+            self.circle(point, width / 2, color)
+
+    def text(
+        self,
+        text: str,
+        at: Point,
+        size: float = 32,
+        color: Color = INK,
+        *,
+        align: Align = "center",
+        bold: bool = False,
+        max_width: float = WIDTH,
+    ) -> None:
+        """One line, centred on the height of `at`. It shrinks until it fits `max_width`."""
+        if not text:
+            return
+        width = self.text_width(text, size, bold=bold)
+        image = sprites.text(text, self._length(size * min(1, max_width / max(width, 1))), color, bold)
+        x, y = self._pixel(at)
+        self.surface.blit(image, (round(x - image.width * _SHIFT[align]), round(y - image.height / 2)))
+
+    def text_width(self, text: str, size: float = 32, *, bold: bool = False) -> float:
+        return sprites.text_width(text, self._length(size), bold) / self.scale
+
+    def _pixel(self, point: Point) -> tuple[float, float]:
+        return self._origin[0] + point[0] * self.scale, self._origin[1] + point[1] * self.scale
+
+    def _length(self, units: float) -> int:
+        return max(1, round(units * self.scale))
+
+    def _fill(self, pixels: list[tuple[float, float]], color: Color) -> None:
+        pygame.draw.polygon(self.surface, color, [(round(x - 0.5), round(y - 0.5)) for x, y in pixels])
+        pygame.draw.aalines(self.surface, color, True, [(x - 0.5, y - 0.5) for x, y in pixels])

@@ -1,0 +1,41 @@
+"""A choice between two fields by a cursor (Dornhege 2006, section 4.2.2)."""
+
+from dataclasses import dataclass
+
+from bbci_feedback.rules import Control, Scene
+from bbci_feedback.selection.mechanics import Selection, Steering
+from bbci_online.settings import setting
+
+MIDDLE = 0.2  # half the width of the field that activates the cursor under position control
+
+
+@dataclass(frozen=True)
+class CursorSteering(Steering):
+    timeout_s: float = setting(10.0, "Time to reach a field", unit="s", low=0.5, high=600, usual=(2, 20))
+
+
+class CursorSelection(Selection[CursorSteering]):
+    kind = "cursor"
+    _mode = "rate"
+
+    def scene(self) -> Scene:
+        return super().scene() | {"mode": self._mode}
+
+    def _hold(self, control: Control, dt_s: float, settings: CursorSteering) -> bool:
+        """Under position control the cursor is never fixed: it has to pass the middle to become active."""
+        self._mode = settings.mode
+        is_time = super()._hold(control, dt_s, settings)
+        if settings.mode == "rate":
+            self.x = 0.0
+            return is_time
+        before = self.x
+        self._steer(control, dt_s, settings)
+        self.progress = max(0.0, self._phase_s - settings.hold_s) / settings.timeout_s
+        return is_time and (abs(self.x) <= MIDDLE or before * self.x < 0 or self.progress >= 1)
+
+    def _move(self, control: Control, dt_s: float, settings: CursorSteering) -> int | None:
+        if self.progress >= 1:  # the middle was never reached
+            return None
+        self._steer(control, dt_s, settings)
+        self.progress += dt_s / settings.timeout_s
+        return int(self.x > 0) if abs(self.x) >= 1 else None

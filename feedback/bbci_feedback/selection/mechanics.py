@@ -1,0 +1,169 @@
+"""The course of one choice, whatever moves: hold, move, show, and correct by an error potential."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from bbci_feedback.rules import Control, Inputs, Scene
+from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT, TRIAL
+from bbci_online.settings import setting
+
+ERROR_OUTPUT = "error"  # the triggered output whose positive decision means "that was wrong"
+REPEAT, FLIP = "repeat", "flip"  # corrections, and their markers
+VERDICT_WAIT_S = 2.0  # for the error output, from the choice
+GLIDE_S = 0.05  # smooths the steps of position control over the frames between them
+
+
+@dataclass(frozen=True)
+class Steering:
+    """The settings that cursor and basket share."""
+
+    mode: str = setting("rate", "Whether control sets the speed or the place", choices=("rate", "position"))
+    speed: float = setting(
+        0.8, "Under rate control, at a control of 1", unit="half widths/s", low=0.05, high=10, usual=(0.2, 3)
+    )
+    hold_s: float = setting(0.75, "Time before control begins", unit="s", low=0, high=30, usual=(0, 3))
+    show_s: float = setting(0.5, "How long a choice is shown", unit="s", low=0, high=30, usual=(0, 3))
+    correction: str = setting(
+        "off", "What a detected error potential does to a choice", choices=("off", REPEAT, FLIP)
+    )
+
+
+S = TypeVar("S", bound=Steering)
+
+
+class Phase(StrEnum):
+    HOLD = "hold"  # the target is shown, and nothing can be chosen yet
+    MOVE = "move"
+    SHOW = "show"  # the choice, or that time ran out
+    CORRECTED = "corrected"  # an error potential has undone the choice
+    DONE = "done"
+
+
+class Selection(ABC, Generic[S]):
+    """One choice among `fields`, numbered from the left. Tick it until it is `done`, then read `choice`."""
+
+    kind: str
+
+    def __init__(self, classes: tuple[str, ...], fields: int = 2, target: int | None = None) -> None:
+        self.classes = left_to_right(classes)
+        self.fields = fields
+        self.target = target  # None when the choice is free
+        self._begin()
+
+    def _begin(self) -> None:
+        self.choice: int | None = None  # stays None when time runs out
+        self.x = 0.0  # from -1 at the left to 1 at the right
+        self.progress = 0.0  # the share of the time for moving that is used
+        self._opened = self._judged = False
+        self._enter(Phase.HOLD)
+
+    @property
+    def done(self) -> bool:
+        return self.phase is Phase.DONE
+
+    def tick(self, inputs: Inputs, dt_s: float, settings: S) -> list[str]:
+        if not self._opened:
+            self._opened = True
+            self._hold(inputs.control, GLIDE_S, settings)  # a cursor that is never fixed must not jump
+            return [self._wanted_class() or TRIAL]
+        self._phase_s += dt_s
+        if self.phase is Phase.HOLD:
+            if self._hold(inputs.control, dt_s, settings):
+                self._enter(Phase.MOVE)
+        elif self.phase is Phase.MOVE:
+            self.choice = self._move(inputs.control, dt_s, settings)
+            if self.choice is not None or self.progress >= 1:
+                self._enter(Phase.SHOW)
+                return [self._closing_marker()]
+        elif self.phase is Phase.SHOW:
+            return self._show(inputs, settings)
+        elif self.phase is Phase.CORRECTED and self._phase_s >= settings.show_s:
+            if self.choice is None:
+                self._begin()
+            else:
+                self._enter(Phase.DONE)
+        return []
+
+    def scene(self) -> Scene:
+        return {
+            "kind": self.kind,
+            "phase": self.phase.value,
+            "fields": self.fields,
+            "classes": self.classes,
+            "target": self.target,
+            "choice": self.choice,
+            "x": round(self.x, 4),
+            "progress": round(self.progress, 4),
+        }
+
+    @abstractmethod
+    def _move(self, control: Control, dt_s: float, settings: S) -> int | None:
+        """Advance `x` and `progress`, and return the field that is chosen by that."""
+
+    def _hold(self, control: Control, dt_s: float, settings: S) -> bool:
+        """Whether moving may begin."""
+        return self._phase_s >= settings.hold_s
+
+    def _steer(self, control: Control, dt_s: float, settings: S) -> None:
+        value = sideways(control, self.classes)
+        if settings.mode == "rate":
+            self.x = clipped(self.x + settings.speed * value * dt_s)
+        else:
+            self.x = clipped(self.x + (value - self.x) * min(1.0, dt_s / GLIDE_S))
+
+    def _show(self, inputs: Inputs, settings: S) -> list[str]:
+        awaited = settings.correction != "off" and self.choice is not None and not self._judged
+        verdict = next((each for each in inputs.decisions if each.output == ERROR_OUTPUT), None)
+        if awaited and verdict:
+            self._judged = True
+            if verdict.valid and verdict.control > 0:
+                return [self._correct(settings.correction)]
+        elif self._phase_s >= max(settings.show_s, VERDICT_WAIT_S if awaited else 0):
+            self._enter(Phase.DONE)
+        return []
+
+    def _correct(self, correction: str) -> str:
+        """Among three fields or more there is no single other one to flip to, so the choice is repeated."""
+        self._enter(Phase.CORRECTED)
+        if correction == FLIP and self.fields == 2:
+            self.choice, self.x = int(self.choice == 0), -self.x
+            return FLIP
+        self.choice = None
+        return REPEAT
+
+    def _wanted_class(self) -> str | None:
+        if self.target is None:
+            return None
+        if self.fields == len(self.classes):
+            return self.classes[self.target]
+        return {0: self.classes[0], self.fields - 1: self.classes[-1]}.get(self.target)
+
+    def _closing_marker(self) -> str:
+        if self.choice is None:
+            return TIMEOUT
+        if self.target is None:
+            return CHOICE
+        return HIT if self.choice == self.target else MISS
+
+    def _enter(self, phase: Phase) -> None:
+        self.phase, self._phase_s = phase, 0.0
+
+
+def left_to_right(classes: tuple[str, ...]) -> list[str]:
+    """The classes as they lie on screen. Of three or more, the hands take their own sides."""
+    if len(classes) == 2:
+        return list(classes)
+    return sorted(classes, key=lambda name: {"left": -1, "right": 1}.get(name, 0))
+
+
+def sideways(control: Control, classes: list[str]) -> float:
+    """Control along the screen. With an output for each class, the outermost two pull against each other."""
+    if len(classes) > 2 and control.outputs.keys() >= set(classes):
+        return (control.outputs[classes[-1]] - control.outputs[classes[0]]) / 2
+    return control.value
+
+
+def clipped(x: float, limit: float = 1.0) -> float:
+    return min(limit, max(-limit, x))
