@@ -1,0 +1,1 @@
+"""Offline analyses: pure functions on (trials, channels, samples), and their figures and tables."""

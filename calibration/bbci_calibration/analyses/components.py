@@ -1,0 +1,100 @@
+"""Linear components and their forward models (Parra et al. 2005).
+
+All take (trials, channels, samples), already cut to the interval of interest.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+
+from bbci_calibration.analyses.scores import Flags
+from bbci_online.eeg.arrays import Floats
+
+_RANK_TOLERANCE = 1e-9  # of the largest variance; recordings are held in single precision
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Components:
+    """Filters extract components; patterns, the forward models, show where each appears on the scalp."""
+
+    filters: Floats  # (components, channels)
+    patterns: Floats  # (components, channels)
+
+    @classmethod
+    def of(cls, filters: Floats, covariance: Floats) -> Self:
+        """With the patterns that best predict the channels from the components: R W (WᵀR W)⁻¹ (eq. 29)."""
+        return cls(filters, np.linalg.pinv(filters @ covariance @ filters.T) @ filters @ covariance)
+
+    def sources(self, data: Floats) -> Floats:
+        """The components' time courses, (trials, components, samples)."""
+        return self.filters @ data
+
+    def pick(self, indices: list[int]) -> Self:
+        return type(self)(self.filters[indices], self.patterns[indices])
+
+    def upright(self) -> Self:
+        """With each arbitrary sign chosen so that the pattern's peak is positive."""
+        peaks = np.take_along_axis(self.patterns, np.abs(self.patterns).argmax(axis=1)[:, None], axis=1)
+        return type(self)(self.filters * np.sign(peaks), self.patterns * np.sign(peaks))
+
+
+def evoked_difference(data: Floats, positive: Flags) -> Components:
+    """The difference of the class averages is itself a forward model (eq. 12)."""
+    difference = data[positive].mean(axis=(0, 2), dtype=float) - data[~positive].mean(
+        axis=(0, 2), dtype=float
+    )
+    return Components(np.linalg.pinv(difference[:, None]), difference[None])
+
+
+def maximum_power(data: Floats) -> Components:
+    """The principal components, strongest first (eq. 15)."""
+    covariance = channel_covariance(data)
+    axes = whitener(covariance)
+    return Components.of(axes / np.linalg.norm(axes, axis=1, keepdims=True), covariance).upright()
+
+
+def power_ratio(first: Floats, second: Floats) -> Components:
+    """Components in falling order of their power in `second` over that in `first` (eq. 18).
+
+    On two intervals of band-passed trials this is the CSP source projection of Blankertz et al. 2008.
+    """
+    of_second = channel_covariance(second)
+    both = channel_covariance(first) + of_second
+    white = whitener(both)
+    _, rotation = np.linalg.eigh(white @ of_second @ white.T)
+    return Components.of(rotation.T[::-1] @ white, both).upright()
+
+
+def logistic_component(data: Floats, positive: Flags, penalty: float = 1.0) -> Components:
+    """Penalized logistic regression, with every sample of a trial as an example (appendix B.1)."""
+    samples = as_samples(data)
+    samples = samples - samples.mean(axis=0)
+    spread = samples.std()
+    regression = LogisticRegression(C=1 / (penalty * data.shape[2]), solver="newton-cholesky")
+    regression.fit(samples / spread, np.repeat(positive, data.shape[2]))
+    return Components.of(regression.coef_ / spread, channel_covariance(data))
+
+
+def as_samples(data: Floats) -> Floats:
+    """All trials end to end, as (samples, channels)."""
+    return data.transpose(0, 2, 1).reshape(-1, data.shape[1]).astype(float)
+
+
+def channel_covariance(data: Floats) -> Floats:
+    """Over all samples of all trials."""
+    mean = data.mean(axis=(0, 2), dtype=float)[:, None]
+    scatter: Floats = np.zeros((len(mean), len(mean)))
+    for trial in data:
+        centred = trial - mean
+        scatter += centred @ centred.T
+    return scatter / (len(data) * data.shape[2])
+
+
+def whitener(covariance: Floats) -> Floats:
+    """(rank, channels): the principal axes, strongest first, scaled to give unit variance."""
+    variances, axes = np.linalg.eigh(covariance)
+    kept = np.flatnonzero(variances > _RANK_TOLERANCE * variances[-1])[::-1]
+    white: Floats = (axes[:, kept] / np.sqrt(variances[kept])).T
+    return white

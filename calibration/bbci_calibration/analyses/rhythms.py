@@ -1,0 +1,77 @@
+"""Spectra, and event-related desynchronization after Lemm 2007, chapter 3.
+
+ERD is a relative change of power: −0.3 is a loss of 30 %.
+"""
+
+import numpy as np
+from scipy.signal import lfilter, welch
+
+from bbci_calibration.analyses.scores import Flags
+from bbci_online.eeg.arrays import Floats
+
+_TINY = 1e-20  # keeps the power of a flat channel above zero
+
+
+def spectra(data: Floats, rate_hz: float) -> tuple[Floats, Floats]:
+    """The frequencies, 1 Hz apart, and each trial's density in dB of 1 µV²/Hz, by Welch's method."""
+    second = round(rate_hz)
+    frequencies_hz, density = welch(data, rate_hz, nperseg=min(second, data.shape[-1]), nfft=second)
+    return frequencies_hz, 10 * np.log10(density + _TINY)
+
+
+def band_power(data: Floats, rate_hz: float, window_ms: float = 250.0) -> Floats:
+    """The mean square of band-passed signals over the window that ends with each sample."""
+    size = max(1, round(window_ms * rate_hz / 1000))
+    sums: Floats = lfilter(np.ones(size), 1.0, np.square(data))
+    return sums / np.minimum(np.arange(1, data.shape[-1] + 1), size) + _TINY
+
+
+def conventional_erd(power: Floats, baseline: Flags) -> Floats:
+    """Mean power against that of the `baseline` samples (eq. 3.7): (trials, ..., samples) to (..., samples)."""
+    return _against_baseline(power.mean(axis=0), baseline)
+
+
+def generalized_erd(power: Floats, rest_power: Floats) -> Floats:
+    """Mean power against that of trials without an event, sample by sample (eq. 3.19)."""
+    erd: Floats = power.mean(axis=0) / rest_power.mean(axis=0) - 1
+    return erd
+
+
+def conditional_erd(
+    power: Floats,
+    states: Floats,
+    at: Floats,
+    reference: Flags | tuple[Floats, Floats],
+    bandwidth: float | None = None,
+) -> Floats:
+    """ERD as a function of each trial's state, (len(at), samples).
+
+    With baseline samples as `reference` this is the conventional estimator (eq. 3.15), which takes any
+    dependence of the ongoing rhythm on the state for ERD. With the power and the states of trials without
+    an event it is the generalized one (eq. 3.28), which does not.
+    """
+    bandwidth = bandwidth or _rule_of_thumb(states)
+    expected = nadaraya_watson(states, power, at, bandwidth)
+    if isinstance(reference, tuple):
+        rest_power, rest_states = reference
+        return expected / nadaraya_watson(rest_states, rest_power, at, bandwidth) - 1
+    return _against_baseline(expected, reference)
+
+
+def nadaraya_watson(states: Floats, values: Floats, at: Floats, bandwidth: float) -> Floats:
+    """The expected value given each state in `at`: a mean under a Gaussian kernel (eq. 2.32)."""
+    exponents = -0.5 * np.square((at[:, None] - states) / bandwidth)
+    weights = np.exp(
+        exponents - exponents.max(axis=1, keepdims=True)
+    )  # far from all states, take the nearest
+    return np.tensordot(weights / weights.sum(axis=1, keepdims=True), values, 1)
+
+
+def _rule_of_thumb(states: Floats) -> float:
+    """Silverman's bandwidth."""
+    return 1.06 * float(states.std()) * float(len(states) ** -0.2) or 1.0
+
+
+def _against_baseline(power: Floats, baseline: Flags) -> Floats:
+    erd: Floats = power / power[..., baseline].mean(axis=-1, keepdims=True) - 1
+    return erd
