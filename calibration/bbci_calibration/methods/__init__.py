@@ -1,0 +1,1 @@
+"""Methods for motor imagery: front ends, classifiers, and the estimator that joins them."""

@@ -1,0 +1,173 @@
+"""Labelled trials as a method sees them. What does not depend on labels is computed once for all folds."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from scipy.signal import butter, sosfilt
+
+from bbci_online.decoding.features import AveragedFeature, Feature
+from bbci_online.decoding.filters import FilterBank
+from bbci_online.decoding.model import window_samples
+from bbci_online.eeg.arrays import Floats, Integers
+from bbci_online.errors import BbciError
+
+Band = tuple[float, float]  # Hz
+T = TypeVar("T")
+
+ORDER = 5
+HOP_S = 0.2  # between training windows: closer ones are all but copies
+KEPT_RATE_HZ = 100.0  # band-passed signals are thinned to no less than this
+_CHUNK = 2**21  # numbers filtered at once
+_MOST_REMEMBERED = 40
+
+
+def band_pass(band: Band, rate_hz: float, order: int = ORDER) -> Floats:
+    """A Butterworth filter's sections. The band is cut to what the rate can hold."""
+    return _band_pass(tuple(band), rate_hz, order).copy()
+
+
+@lru_cache(maxsize=256)
+def _band_pass(band: Band, rate_hz: float, order: int) -> Floats:
+    high = min(band[1], 0.45 * rate_hz)
+    if not 0 < band[0] < high:
+        raise BbciError(
+            f"A signal at {rate_hz:g} Hz has no band from {band[0]:g} to {band[1]:g} Hz. "
+            "Record at 100 Hz or more."
+        )
+    sos: Floats = butter(order, (band[0], high), "bandpass", fs=rate_hz, output="sos")
+    return sos
+
+
+@dataclass(frozen=True, eq=False)
+class Epochs:
+    """Some trials of a signal, seen through a montage."""
+
+    signal: Floats  # (all trials, recorded channels, samples), unfiltered
+    rate_hz: float
+    step: int  # samples
+    window_ms: float
+    start: int  # the first sample of the task; those before it only settle the filters
+    channels: tuple[str, ...]
+    montage: Floats  # (recorded channels, channels)
+    rows: Integers  # the trials in use
+    labels: Integers  # of those trials, from 0
+    _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        signal: Floats,
+        labels: Integers,
+        channels: tuple[str, ...],
+        rate_hz: float,
+        *,
+        step: int,
+        window_ms: float,
+        start_s: float,
+    ) -> Self:
+        start, rows = round(start_s * rate_hz), np.arange(len(signal))
+        return cls(signal, rate_hz, step, window_ms, start, channels, np.eye(len(channels)), rows, labels)
+
+    def __getitem__(self, trials: Any) -> Self:
+        return replace(self, rows=self.rows[trials], labels=self.labels[trials])
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def classes(self) -> int:
+        return int(self.labels.max()) + 1
+
+    def among(self, classes: tuple[int, ...]) -> Self:
+        """The trials of these classes, numbered anew."""
+        some = self[np.isin(self.labels, classes)]
+        return replace(some, labels=np.searchsorted(classes, some.labels))
+
+    def against_rest(self, label: int) -> Self:
+        return replace(self, labels=(self.labels == label).astype(int))
+
+    def through(self, matrix: Floats, channels: tuple[str, ...]) -> Self:
+        """With new channels that are weighted sums, (old, new), of the old ones."""
+        return replace(self, montage=self.montage @ matrix, channels=channels)
+
+    def pick(self, columns: list[int]) -> Self:
+        return self.through(np.eye(len(self.channels))[:, columns], tuple(self.channels[i] for i in columns))
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something for all trials of `signal` once. It must not depend on labels or `rows`."""
+        key = key, self.montage.tobytes()
+        value: T = self._memory.pop(key) if key in self._memory else compute()
+        self._memory[key] = value
+        if len(self._memory) > _MOST_REMEMBERED:
+            del self._memory[next(iter(self._memory))]
+        return value
+
+    @property
+    def stride(self) -> int:
+        """Every how many samples `filtered` keeps one."""
+        return max(1, int(self.rate_hz / KEPT_RATE_HZ))
+
+    def filtered(self, sos: Floats) -> Floats:
+        """The band-passed task, (trials, channels, samples / stride)."""
+        return self._filtered(sos)[self.rows, :, self.start // self.stride :]
+
+    def covariances(self, sos: Floats) -> Floats:
+        """Of each trial's band-passed task, (trials, channels, channels)."""
+
+        def compute() -> Floats:
+            task = self._filtered(sos)[..., self.start // self.stride :]
+            return np.stack([each @ each.T for each in map(np.float64, task)]) / task.shape[-1]  # type: ignore[no-any-return]
+
+        return self.remember(("covariances", sos.tobytes(), self.start), compute)[self.rows]
+
+    def ends(self, hop_s: float = HOP_S, first: int | None = None) -> Integers:
+        """Where windows end: at steps of the live loop, by default wholly inside the task."""
+        hop = max(1, round(hop_s * self.rate_hz / self.step)) * self.step
+        window = round(self.window_ms * self.rate_hz / 1000)
+        last = self.signal.shape[-1] // self.step * self.step
+        first = min(self.start + window, last) if first is None else max(first, window)
+        return np.arange(last, first - 1, -hop)[::-1]
+
+    def vectors(self, feature: Feature, ends: Integers | None = None) -> Floats:
+        """A feature of `channels` in sliding windows, (trials, windows, size)."""
+        ends = self.ends() if ends is None else ends
+        bank = feature.filters
+        size = window_samples(feature, feature.window_ms, self.rate_hz, self.step)
+        if not isinstance(feature, AveragedFeature) or not self._can_thin(bank):
+            recorded = replace(feature, filters=replace(bank, spatial=self.montage @ bank.spatial))
+            return np.concatenate(
+                [slide(recorded, self.signal[rows], ends, size) for rows in self._chunks(self.rows)]
+            )
+        bands = zip(bank.spatial.astype(np.float32), bank.sos, strict=True)
+        signals = np.stack([(each.T @ self._filtered(sos))[self.rows] for each, sos in bands], 1, dtype=float)
+        return _describe(feature, signals.mT, ends // self.stride, max(1, size // self.stride))
+
+    def _can_thin(self, bank: FilterBank) -> bool:
+        known = all((sos.tobytes(), self.montage.tobytes()) in self._memory for sos in bank.sos)
+        return known and bank.fir is None and bank.mixing is None
+
+    def _filtered(self, sos: Floats) -> Floats:
+        def compute() -> Floats:
+            used = np.flatnonzero(self.montage.any(axis=1))
+            parts = []
+            for rows in self._chunks(np.arange(len(self.signal))):
+                signal = self.montage[used].T @ self.signal[rows[:, None], used].astype(float)
+                parts.append(sosfilt(sos, signal - signal[..., :1])[..., :: self.stride].astype(np.float32))
+            return np.concatenate(parts)
+
+        return self.remember(sos.tobytes(), compute)
+
+    def _chunks(self, rows: Integers) -> list[Integers]:
+        return np.array_split(rows, min(len(rows), 1 + len(rows) * self.signal[0].size // _CHUNK))
+
+
+def slide(feature: Feature, signal: Floats, ends: Integers, size: int) -> Floats:
+    """Exactly what the live loop computes from (trials, channels, samples), in windows of `size` samples."""
+    return _describe(feature, feature.filters.apply(signal.mT), ends, size)
+
+
+def _describe(feature: Feature, signals: Floats, ends: Integers, size: int) -> Floats:
+    return np.stack([feature.describe(signals[..., max(0, end - size) : end, :]) for end in ends], axis=1)
