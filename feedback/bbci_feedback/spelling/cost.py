@@ -1,0 +1,122 @@
+"""The expected number of choices for a symbol, corrections included, and the coding that needs fewest.
+
+As in Dornhege 2006, section 3.3, the user hits the field they aim at with a fixed accuracy, errors fall
+evenly on the other fields, and symbols are independent draws with no first one. His closed forms hold
+for trees of equal depth. Here the same expectations are solved as linear equations, for any tree.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from bbci_feedback.spelling.alphabets import DELETE
+from bbci_feedback.spelling.codings import (
+    CODINGS,
+    WITH_DELETE_IN_TREE,
+    WITH_STRIDE,
+    WITH_UNDO_FIELD,
+    Coding,
+    Place,
+    best_field,
+)
+from bbci_online.eeg.arrays import Floats
+
+_DELETE_WEIGHTS = (0.02, 0.1, 0.25, 0.5, 1.0)  # from deep in the tree to a field of its own at the root
+_STRIDES = (1, 2, 3, 4)
+_ENDLESS = 1e9  # choices; what a singular system yields after rounding
+
+
+class Rated(NamedTuple):
+    coding: Coding
+    choices: float  # for a symbol; infinite where mistakes pile up faster than they are mended
+
+
+def ranked(probabilities: Mapping[str, float], fields: int, accuracy: float) -> list[Rated]:
+    """Every coding that `fields` allow, each at its best. The first is the one to recommend."""
+    names = [name for name in CODINGS if fields > 2 or name not in WITH_UNDO_FIELD]
+    return sorted((tuned(name, probabilities, fields, accuracy) for name in names), key=lambda r: r.choices)
+
+
+def tuned(name: str, probabilities: Mapping[str, float], fields: int, accuracy: float) -> Rated:
+    """The coding `name`, with the depth of delete and the stride that suit `accuracy`."""
+    rated = (Rated(each, expected_choices(each, accuracy)) for each in _variants(name, probabilities, fields))
+    return min(rated, key=lambda each: each.choices)
+
+
+def _variants(name: str, probabilities: Mapping[str, float], fields: int) -> Iterator[Coding]:
+    """The most forgiving come first, so that one of them is taken when none converges."""
+    weights = _DELETE_WEIGHTS if name in WITH_DELETE_IN_TREE else _DELETE_WEIGHTS[:1]
+    strides = _STRIDES if name in WITH_STRIDE else _STRIDES[:1]
+    for weight, stride in product(reversed(weights), strides):
+        yield Coding(name, probabilities, fields, delete_weight=weight, stride=stride)
+
+
+def expected_choices(coding: Coding, accuracy: float) -> float:
+    """Choices for each symbol of a long text that ends up without a mistake."""
+    walk = _Walk(coding, accuracy)
+    try:
+        erasing = _erasing(walk)
+        return _typing(walk, erasing) if 0 < erasing.min() <= erasing.max() < _ENDLESS else inf
+    except np.linalg.LinAlgError:
+        return inf
+
+
+class _Walk:
+    """A coding as arrays over its places, of which 0 is the start, and their fields."""
+
+    def __init__(self, coding: Coding, accuracy: float) -> None:
+        self.coding, self._accuracy = coding, accuracy
+        places, offers = [coding.start], []
+        for place in places:  # grows as places are found
+            offers.append(coding.offer(place))
+            places += [to for _, to in offers[-1] if isinstance(to, Place) and to not in places]
+        index = {place: number for number, place in enumerate(places)}
+        self.resumes = {symbol: index[coding.after_deleting(symbol)] for symbol in coding.probabilities}
+        self._fields = [[field for field, _ in offer] for offer in offers]
+        # The symbol that a field enters, if any, and the place at which the user is once that is undone.
+        self.enters = np.array([[to if isinstance(to, str) else "" for _, to in each] for each in offers])
+        self._leads = np.array(
+            [[index[to] if isinstance(to, Place) else self.resumes.get(to, 0) for _, to in o] for o in offers]
+        )
+        self.types = (self.enters != "") & (self.enters != DELETE)
+
+    def chances(self, goal: str) -> Floats:
+        """The probability of each field at each place, for a user who wants `goal`."""
+        chances = np.full(self._leads.shape, (1 - self._accuracy) / (self.coding.fields - 1))
+        chances[np.arange(len(chances)), [best_field(each, goal) for each in self._fields]] = self._accuracy
+        return chances
+
+    def equations(self, chances: Floats, goal: str) -> Floats:
+        """I − Q, where Q holds the chances of going on from one place to another, short of `goal`."""
+        matrix = np.eye(len(chances))
+        np.subtract.at(
+            matrix, (np.arange(len(chances))[:, None], self._leads), chances * (self.enters != goal)
+        )
+        return matrix
+
+
+def _erasing(walk: _Walk) -> Floats:
+    """The expected choices, from each place, until the last symbol is gone."""
+    chances = walk.chances(DELETE)
+    matrix = walk.equations(chances, DELETE)
+    matrix[:, 0] -= (chances * walk.types).sum(axis=1)  # a symbol typed on the way must be erased first
+    return np.linalg.solve(matrix, np.ones(len(matrix)))
+
+
+def _typing(walk: _Walk, erasing: Floats) -> float:
+    """Each symbol costs some choices of its own, and some retypings of a symbol that it deleted in error."""
+    fresh, resumed = np.zeros(2), np.zeros(2)  # (choices, retypings): from the start, and after a deletion
+    for symbol, probability in walk.coding.probabilities.items():
+        chances = walk.chances(symbol)
+        wrong = (chances * (walk.types & (walk.enters != symbol))).sum(axis=1)
+        deleting = (chances * (walk.enters == DELETE)).sum(axis=1)
+        costs = np.column_stack([1 + wrong * erasing[0], deleting])
+        expected = np.linalg.solve(walk.equations(chances, symbol), costs)
+        fresh += probability * expected[0]
+        resumed += probability * expected[walk.resumes[symbol]]
+    if resumed[1] >= 1:
+        return inf
+    return float(fresh[0] + fresh[1] * resumed[0] / (1 - resumed[1]))

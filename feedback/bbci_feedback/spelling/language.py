@@ -1,0 +1,45 @@
+"""Which symbol comes next: an n-gram model that starts from letter frequencies and keeps learning."""
+
+from collections import Counter
+
+from bbci_feedback.spelling.alphabets import SPACE, Alphabet
+
+_CONTEXT = 4  # symbols looked back
+_DOUBT = 3  # a context is trusted by half once it was seen this often for each symbol that followed it
+
+
+class LanguageModel:
+    """Interpolates from short contexts to long ones, after Witten and Bell (1991)."""
+
+    def __init__(self, alphabet: Alphabet, corpus: str = "") -> None:
+        """`corpus` is in the symbols of `alphabet`, whose probabilities stand for the empty context."""
+        self._alphabet = alphabet
+        self._known = _grams(corpus)
+
+    def predict(self, typed: str) -> dict[str, float]:
+        """The probability of each symbol after `typed`, from which it also learns.
+
+        Counting `typed` anew each time is cheap, and forgets at once whatever was deleted.
+        """
+        own = _grams(typed)
+        before = SPACE + typed
+        probabilities = dict(self._alphabet.probabilities)
+        for length in range(min(_CONTEXT, len(before)) + 1):
+            context = before[len(before) - length :]
+            counts = {each: self._known[context + each] + own[context + each] for each in probabilities}
+            seen = sum(counts.values())
+            doubt = _DOUBT * (sum(map(bool, counts.values())) if context else len(counts))
+            if seen:
+                probabilities = {
+                    each: (counts[each] + doubt * p) / (seen + doubt) for each, p in probabilities.items()
+                }
+        return probabilities
+
+
+def _grams(text: str) -> Counter[str]:
+    text = SPACE + text  # a text starts as any word does
+    return Counter(
+        text[stop - length : stop]
+        for length in range(1, _CONTEXT + 2)
+        for stop in range(max(length, 2), len(text) + 1)
+    )

@@ -1,0 +1,186 @@
+"""Alphabets, trees, the language model, the copy task and its files."""
+
+from itertools import combinations, pairwise
+from math import log2
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bbci_feedback.spelling.alphabets import DELETE, Alphabet
+from bbci_feedback.spelling.files import Transcript, read_corpus
+from bbci_feedback.spelling.language import LanguageModel
+from bbci_feedback.spelling.trees import balanced_tree, split
+from bbci_feedback.spelling.writing import Writing, WritingSettings
+from bbci_online.errors import BbciError
+
+ENGLISH, GERMAN = Alphabet.of("english"), Alphabet.of("german")
+
+
+def test_the_text_typed_in_dornheges_study_holds_about_the_544_bits_he_reports():
+    typed = (
+        "AM BERG DA RAUSCHT DER WASSERFALL WENNS NICHT MEHR RAUSCHT ISTS WASSER ALL "
+        "DAS PFERD FRISST KEINEN GURKENSALAT DIE SONNE IST VON KUPFER"
+    )
+    assert GERMAN.bits(typed) == pytest.approx(544, rel=0.04)
+    assert GERMAN.bits(typed) < ENGLISH.bits(typed)
+
+
+@pytest.mark.parametrize(
+    ("alphabet", "text", "spelled"),
+    [
+        (ENGLISH, "  It's a naïve café,\nisn’t it?", "ITS A NAIVE CAFE ISNT IT?"),
+        (GERMAN, "Grüße aus Ko\u0308ln", "GRUESSE AUS KOELN"),
+        (Alphabet.of("german", "äöüßgre"), "GRÜßE", "grüße"),
+        (Alphabet.of("english", "ДАНЕТ"), "да, нет", "ДА НЕТ"),
+    ],
+)
+def test_text_is_adapted_to_the_alphabet(alphabet, text, spelled):
+    assert alphabet.spelled(text) == spelled
+
+
+@given(st.text())
+def test_any_text_is_spelled_in_symbols_of_the_alphabet(text):
+    assert set(GERMAN.spelled(text)) <= set(GERMAN.symbols)
+
+
+@pytest.mark.parametrize(
+    ("own", "complaint"),
+    [
+        ("ABCA", "'A' twice"),
+        (f"AB{DELETE}", "cannot hold"),
+        ("A\x00", "cannot hold"),
+        ("  ", "0 symbols"),
+        ("".join(map(chr, range(0x4E00, 0x4E65))), "101 symbols"),
+    ],
+)
+def test_a_bad_alphabet_is_refused(own, complaint):
+    with pytest.raises(BbciError, match=complaint):
+        Alphabet.of("english", own)
+
+
+@given(st.lists(st.floats(0.01, 1), min_size=2, max_size=9), st.integers(2, 5))
+def test_a_split_is_as_even_as_any_that_keeps_the_order(values, parts):
+    weights = dict(zip("ABCDEFGHI", values, strict=False))
+    symbols = "".join(weights)
+
+    def unevenness(groups):
+        return sum(sum(weights[symbol] for symbol in group) ** 2 for group in groups)
+
+    every = [
+        [symbols[start:stop] for start, stop in pairwise((0, *cuts, len(symbols)))]
+        for cuts in combinations(range(1, len(symbols)), min(parts, len(symbols)) - 1)
+    ]
+    groups = split(symbols, weights, parts)
+    assert list(groups) in every
+    assert unevenness(groups) == pytest.approx(min(map(unevenness, every)))
+
+
+@pytest.mark.parametrize("alphabet", [ENGLISH, GERMAN])
+def test_the_mean_depth_of_a_tree_is_near_the_entropy(alphabet):
+    tree = balanced_tree(alphabet.probabilities, 2)
+    depth = sum(alphabet.probabilities[symbol] for group in tree for symbol in group)
+    entropy = -sum(p * log2(p) for p in alphabet.probabilities.values())
+    assert entropy < depth < entropy + 0.3
+
+
+def likeliest(model, typed):
+    probabilities = model.predict(typed)
+    assert sum(probabilities.values()) == pytest.approx(1)
+    assert min(probabilities.values()) > 0
+    return max(probabilities, key=probabilities.get)
+
+
+def test_the_language_model_starts_from_letter_frequencies():
+    assert LanguageModel(GERMAN).predict("") == GERMAN.probabilities
+
+
+def test_the_language_model_learns_from_a_corpus():
+    model = LanguageModel(ENGLISH, "THE QUIZ WAS QUICK AND THE QUEEN QUIT")
+    assert [likeliest(model, typed) for typed in ("Q", "A QU", "TH")] == ["U", "I", "E"]
+
+
+def test_the_language_model_learns_what_is_typed_and_forgets_what_is_deleted():
+    model = LanguageModel(ENGLISH)
+    before = model.predict("JA")
+    assert likeliest(model, "JAZZ IS JA") == "Z"
+    assert model.predict("JA") == before
+    assert before["Z"] < 0.01
+
+
+def test_a_copy_asks_for_mistakes_to_be_deleted_and_counts_right_text_only():
+    writing = Writing(Alphabet({" ": 0.25, "A": 0.5, "B": 0.25}), "ab a")
+    writing.advance(30)
+    assert [writing.enter(symbol) for symbol in "AB B"] == ["typed/A", "typed/B", "typed/space", "typed/B"]
+    assert writing.goal == DELETE
+    assert writing.result() == {
+        "wanted": "AB A",
+        "typed": "AB B",
+        "letters_per_minute": 6,
+        "bits_per_minute": 10,
+    }
+    assert writing.enter(DELETE) == "deleted"
+    assert not writing.is_over(60)
+    writing.enter(writing.goal)
+    assert writing.is_over(60)
+
+
+def test_a_copy_that_comes_no_further_is_given_up_but_free_spelling_goes_on():
+    copy, free = Writing(ENGLISH, "AB"), Writing(ENGLISH)
+    for writing in (copy, free):
+        for symbol in ("A", DELETE, "A"):  # typing the same letter again is no progress
+            assert not writing.is_over(60)
+            writing.enter(symbol)
+            writing.advance(25)
+    assert copy.is_over(60)
+    assert not free.is_over(60)
+
+
+@pytest.mark.parametrize("text", ["ROOM 12", "!!!"])
+def test_a_text_that_cannot_be_typed_is_refused(text):
+    with pytest.raises(BbciError, match="which the alphabet lacks"):
+        Writing(ENGLISH, text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_corpus_reads_the_same_in_any_usual_encoding(tmp_path, encoding):
+    path = tmp_path / "Brief ä.txt"
+    path.write_bytes("Schöne Grüße,\r\nJörg".encode(encoding))
+    assert read_corpus(WritingSettings(language="german", corpus=str(path))) == "SCHOENE GRUESSE JOERG"
+
+
+def test_a_corpus_in_another_script_is_refused(tmp_path):
+    (tmp_path / "corpus.txt").write_text("Да. Нет.", encoding="utf-8")
+    with pytest.raises(BbciError, match="no word in this alphabet"):
+        read_corpus(WritingSettings(corpus=str(tmp_path / "corpus.txt")))
+
+
+def test_text_is_saved_with_every_symbol_and_earlier_text_is_kept(tmp_path):
+    settings = WritingSettings(save=str(tmp_path / "typed.txt"))
+    (tmp_path / "typed.txt").write_text("YESTERDAY")
+    first, second, idle = Transcript(settings), Transcript(settings), Transcript(settings)
+    idle({"typed": ""})
+    for typed in ("Д", "ДX", "Д", "ДА"):
+        first({"typed": typed})
+        assert (tmp_path / "typed-2.txt").read_text(encoding="utf-8") == typed + "\n"
+    second({"typed": "B"})
+    saved = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
+    assert saved == {"typed.txt": "YESTERDAY", "typed-2.txt": "ДА\n", "typed-3.txt": "B\n"}
+
+
+def test_a_failed_write_is_reported_and_made_good(tmp_path, capsys):
+    folder = tmp_path / "texts"
+    transcript = Transcript(WritingSettings(save=str(folder / "typed.txt")))
+    folder.write_text("in the way")
+    transcript({"typed": "A"})
+    assert "not saved" in capsys.readouterr().err
+    folder.unlink()
+    transcript({"typed": "AB"})
+    assert (folder / "typed.txt").read_text() == "AB\n"
+
+
+@pytest.mark.parametrize("name", ["run.xdf", "file/typed.txt"])
+def test_a_place_where_text_cannot_be_saved_is_refused_at_the_start(tmp_path, name):
+    (tmp_path / "file").touch()
+    with pytest.raises(BbciError, match="cannot be saved"):
+        Transcript(WritingSettings(save=str(tmp_path / name)))
