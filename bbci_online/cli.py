@@ -29,6 +29,7 @@ SECTIONS = {
         "console": ("bbci_online.commands.console:console", "open the control GUI"),
         "set": ("bbci_online.commands.params:set_params", "change parameters of a running loop"),
         "get": ("bbci_online.commands.params:get_params", "show the parameters in force"),
+        "codings": ("bbci_feedback.commands.codings:codings", "compare the speller's codings"),
     },
     "Afterwards": {
         "info": ("bbci_online.commands.info:info", "describe a recording"),

@@ -68,6 +68,7 @@ class Engine:
         self._continuous = [readout for readout in self._readouts if not readout.output.trigger]
         self._windows: dict[tuple[str, int], Window] = {}
         self._warm_up = 1  # steps
+        self._parameters = self._name_parameters()
         self._waiting: list[tuple[int, _Readout, Marker]] = []  # with the sample at which each window ends
         self.set(params or {})
 
@@ -114,7 +115,7 @@ class Engine:
     def set(self, changes: Mapping[str, object]) -> None:
         """Change parameters, all or none: `bias` of the first output, `side.bias`, or `*.bias` of all."""
         tunings = {readout: readout.tuning for readout in self._readouts}
-        known = self._parameters()
+        known = dict(self._parameters)
         known |= {
             f"{self._readouts[0].output.name}.{name}": at for name, at in known.items() if "." not in name
         }
@@ -141,12 +142,12 @@ class Engine:
     def params(self) -> dict[str, Value]:
         """The parameters in force; those of later outputs carry their output's name."""
         values = {readout: asdict(readout.tuning) for readout in self._readouts}
-        return {name: values[at][name.rpartition(".")[2]] for name, (at, _) in self._parameters().items()}
+        return {name: values[at][name.rpartition(".")[2]] for name, (at, _) in self._parameters.items()}
 
     @property
     def declarations(self) -> dict[str, Setting]:
         """The declaration of each of `params`, with this model's defaults."""
-        return {name: setting for name, (_, setting) in self._parameters().items()}
+        return {name: setting for name, (_, setting) in self._parameters.items()}
 
     @property
     def adapted_trials(self) -> int:
@@ -161,7 +162,7 @@ class Engine:
             training={**self.model.training, "adapted_trials": self.adapted_trials},
         )
 
-    def _parameters(self) -> dict[str, tuple[_Readout, Setting]]:
+    def _name_parameters(self) -> dict[str, tuple[_Readout, Setting]]:
         parameters = {}
         for readout in self._readouts:
             prefix = "" if readout is self._readouts[0] else f"{readout.output.name}."

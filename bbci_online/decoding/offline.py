@@ -14,12 +14,13 @@ def decode(
     model: Model, recording: Recording, params: Mapping[str, object] | None = None
 ) -> Iterator[Result]:
     """The steps and decisions that the live loop would have given, with every marker on time."""
-    model.check_rate(recording.rate_hz, recording.name)
-    return run_through(Engine(model, params), recording.pick(model.channels))
+    return run_through(Engine(model, params), recording)
 
 
 def run_through(engine: Engine, recording: Recording) -> Iterator[Result]:
-    """Feed an engine a recording that holds just its channels."""
+    """Feed an engine a recording."""
+    engine.model.check_rate(recording.rate_hz, recording.name)
+    recording = recording.pick(engine.model.channels)
     total = len(recording.signal)
     events = [
         *((at, None) for at in (*recording.breaks, total)),

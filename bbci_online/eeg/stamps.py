@@ -5,6 +5,7 @@ import numpy as np
 from bbci_online.eeg.arrays import Floats
 
 TOLERANCE_S = 0.25  # senders that stamp on arrival jitter by less than this
+_SAME = 0.2  # stamps this share of a sample apart belong to one burst
 
 
 def nearest_sample(stamps: Floats, time_s: float, rate_hz: float) -> int:
@@ -13,8 +14,8 @@ def nearest_sample(stamps: Floats, time_s: float, rate_hz: float) -> int:
     Where a burst of samples shares one stamp, that is the stamp of its last sample.
     """
     after = min(int(np.searchsorted(stamps, time_s)), len(stamps) - 1)
-    burst_end = int(np.searchsorted(stamps, stamps[after], side="right")) - 1
-    counted_back = burst_end - round((float(stamps[after]) - time_s) * rate_hz)
+    burst_end = int(np.searchsorted(stamps, stamps[after] + _SAME / rate_hz, side="right")) - 1
+    counted_back = burst_end - round((float(stamps[burst_end]) - time_s) * rate_hz)
     return min(max(counted_back, after - 1, 0), burst_end)
 
 
@@ -28,7 +29,7 @@ def find_breaks(stamps: Floats, rate_hz: float, burst: int = 1) -> list[tuple[in
     suspects = np.flatnonzero(np.abs(leaps) > TOLERANCE_S)
     if not len(suspects):
         return []
-    edges = np.concatenate(([-1], np.flatnonzero(np.abs(np.diff(stamps)) > 0.2 / rate_hz), [len(leaps)]))
+    edges = np.concatenate(([-1], np.flatnonzero(np.abs(np.diff(stamps)) > _SAME / rate_hz), [len(leaps)]))
     breaks = []
     for index in suspects:
         at = int(np.searchsorted(edges, index))

@@ -1,0 +1,39 @@
+"""The forms in which results and settings travel."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from bbci_online.decoding.results import Decision, Result, Step
+from bbci_online.settings import Setting
+from bbci_online.wire.datagrams import encode
+
+
+def result_json(result: Result, step: int) -> bytes:
+    """A step or a decision, as the UDP output and the bus carry it. `step` is the last one finished."""
+    if isinstance(result, Step):  # by hand, since this is on the fastest path; the numbers are finite
+        index, time, raw, control, valid = result
+        truth = "true" if valid else "false"
+        return f'{{"step": {index}, "time": {time}, "raw": {raw}, "control": {control}, "valid": {truth}}}'.encode()
+    return encode({"step": step, **result._asdict(), "raw": [result.raw], "control": [result.control]})
+
+
+def result_of(message: Mapping[str, Any]) -> Result:
+    if "marker" not in message:
+        return Step(*(message[name] for name in Step._fields))
+    single = {**message, "raw": message["raw"][0], "control": message["control"][0]}
+    return Decision(*(single[name] for name in Decision._fields))
+
+
+def declarations_json(declarations: Mapping[str, Setting]) -> list[dict[str, Any]]:
+    return [asdict(setting) for setting in declarations.values()]
+
+
+def declarations_of(entries: list[dict[str, Any]]) -> dict[str, Setting]:
+    settings = (
+        Setting(
+            **entry | {"choices": tuple(entry["choices"]), "usual": entry["usual"] and tuple(entry["usual"])}
+        )
+        for entry in entries
+    )
+    return {setting.name: setting for setting in settings}
