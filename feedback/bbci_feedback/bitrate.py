@@ -7,7 +7,7 @@ from typing import Any
 from bbci_feedback.rules import Scene, panel
 
 
-def bits_per_decision(accuracy: float, choices: int = 2) -> float:
+def bits_per_decision(accuracy: float, choices: float = 2) -> float:
     """For equally likely choices and evenly spread errors. At chance and below it is zero."""
     if accuracy <= 1 / choices:
         return 0.0
@@ -15,7 +15,7 @@ def bits_per_decision(accuracy: float, choices: int = 2) -> float:
     return log2(choices) + accuracy * log2(accuracy) + (error * log2(error / (choices - 1)) if error else 0)
 
 
-def bits_per_minute(hits: int, trials: int, seconds: float, choices: int = 2) -> float:
+def bits_per_minute(hits: int, trials: int, seconds: float, choices: float = 2) -> float:
     """`seconds` is all the time that the trials took, with the gaps between them."""
     if not trials or seconds <= 0:
         return 0.0
@@ -26,7 +26,7 @@ def bits_per_minute(hits: int, trials: int, seconds: float, choices: int = 2) ->
 class Score:
     """The trials of a run so far. One that ends without a decision counts as an error."""
 
-    choices: int = 2
+    choices: float = 2
     trials: int = 0
     hits: int = 0
     seconds: float = 0.0  # from the start of the run to the end of the last trial

@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 from bbci_feedback.game import Game
-from bbci_feedback.rules import Inputs, Scene
+from bbci_feedback.rules import Inputs, Scene, notice
 from bbci_online.decoding.results import Decision
 from bbci_online.errors import BbciError
 from bbci_online.settings import Setting, Value, changed, checked, declared, setting
@@ -20,6 +20,7 @@ class Common:
     """The settings of every game."""
 
     paused: bool = setting(False, "Hold the game still")
+    stopped: bool = setting(False, "End the game and close its window")
     countdown_s: float = setting(3.0, "Time to get ready before a run", unit="s", low=0, high=60)
     display_delay_ms: float = setting(
         0.0, "From a flip to light on the screen; added to the stamps of markers", unit="ms", low=0, high=500
@@ -105,11 +106,6 @@ class Driver:
             return None
         self._counted_s += dt_s
         return notice("Get ready", str(ceil(left_s)))
-
-
-def notice(title: str, text: str = "", *, warning: bool = False) -> Scene:
-    """Why the game stands still."""
-    return {"title": title, "text": text, "warning": warning}
 
 
 def declarations(game: Game) -> dict[str, Setting]:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 View = Callable[["Canvas", Scene], None]
 
+CONTINUOUS = "*"  # stands for any continuous output
 ENTRY_POINTS = "bbci.games"
 GAMES, PARADIGMS = "bbci_feedback.games", "bbci_calibration.paradigms"
 
@@ -29,10 +30,13 @@ class Game:
     name: str
     summary: str  # one line, for lists
     settings: type[Any]  # a frozen dataclass of `setting(...)` fields
-    rules: type[Rules[Any]]
+    rules: Callable[[Any, tuple[str, ...], int], Rules[Any]]  # from settings, classes and seed
     view: View | str  # `draw(canvas, scene)`, or the name of a module that has it, imported when first drawn
     needs_signal: bool = True  # false: it goes on without a model, and while the signal is invalid
+    outputs: tuple[str, ...] = (CONTINUOUS,)  # the names of those that its model must have
     max_players: int = 1
+    # From the settings, a function that gets every new scene of a live run: for I/O, which rules never do.
+    watcher: Callable[[Any], Callable[[Scene], None]] | None = None
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w-]{1,64}", self.name):

@@ -71,3 +71,13 @@ class Rules(ABC, Generic[S]):
 def panel(title: str, figures: Mapping[str, str] | None = None, text: str = "") -> Scene:
     """A card with large figures over their labels. Any scene may hold one, under the key `panel`."""
     return {"title": title, "figures": [list(each) for each in (figures or {}).items()], "text": text}
+
+
+def notice(title: str, text: str = "", *, warning: bool = False) -> Scene:
+    """Why the game stands still."""
+    return {"title": title, "text": text, "warning": warning}
+
+
+def for_player(player: int, label: str) -> str:
+    """A marker that concerns one of several players, counted from 0. Their own loop gets plain `label`."""
+    return f"player{player + 1}/{label}"

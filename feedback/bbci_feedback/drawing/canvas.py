@@ -32,6 +32,10 @@ class Canvas:
     def clear(self, color: Color = GROUND) -> None:
         self.surface.fill(color)
 
+    def veil(self) -> None:
+        """Fade all that is drawn so far towards the ground."""
+        self.surface.blit(sprites.veil(self.surface.get_size()))
+
     def rect(
         self,
         x: float,

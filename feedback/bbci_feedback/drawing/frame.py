@@ -1,9 +1,12 @@
 """A whole frame: a game's view, and the cards and bars that all games share."""
 
+from functools import lru_cache
+
 from bbci_feedback.drawing.canvas import HEIGHT, WIDTH, Canvas
 from bbci_feedback.drawing.palette import ACTIVE, INK, LINE, MUTED, SURFACE, TARGET, Color
-from bbci_feedback.game import Game
-from bbci_feedback.rules import Scene
+from bbci_feedback.game import Game, named_game
+from bbci_feedback.rules import Scene, notice
+from bbci_online.errors import BbciError
 
 MIDDLE = (WIDTH / 2, HEIGHT / 2)
 
@@ -15,6 +18,28 @@ def draw_frame(canvas: Canvas, game: Game, scene: Scene) -> None:
         draw_notice(canvas, scene["notice"])
     elif scene.get("panel"):
         _draw_panel(canvas, scene["panel"])
+
+
+def draw_foreign_frame(canvas: Canvas, name: str, scene: Scene) -> None:
+    """Draw a scene from a file or a socket. It may be of another version, or of a game that is not here."""
+    game = _known_game(name)
+    if game is None:
+        canvas.clear()
+        draw_notice(canvas, notice(f"No view for {name[:64]}", "Add --plugin with the game's Python file."))
+        return
+    try:
+        draw_frame(canvas, game, scene)
+    except Exception:  # a view trusts its scene, so any error can come of a strange one
+        canvas.clear()
+        draw_notice(canvas, notice("Cannot draw this scene", f"It does not fit this version of {name}."))
+
+
+@lru_cache(maxsize=32)
+def _known_game(name: str) -> Game | None:
+    try:
+        return named_game(name)
+    except BbciError:
+        return None
 
 
 def draw_notice(canvas: Canvas, notice: Scene) -> None:
@@ -56,6 +81,7 @@ def _draw_panel(canvas: Canvas, panel: Scene) -> None:
 
 def _card(canvas: Canvas, width: float, height: float, edge: Color) -> float:
     """Draw an empty card in the middle, and return its top."""
+    canvas.veil()
     left, top = (WIDTH - width) / 2, (HEIGHT - height) / 2
     canvas.rect(left, top, width, height, SURFACE, 28)
     canvas.rect(left, top, width, height, edge, 28, outline=2)

@@ -1,4 +1,4 @@
-"""Text and discs, rendered once. Sizes are in pixels."""
+"""Text and shapes, rendered once. Sizes are in pixels."""
 
 from functools import cache, lru_cache
 from importlib.util import find_spec
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pygame
 
-from bbci_feedback.drawing.palette import Color
+from bbci_feedback.drawing.palette import GROUND, Color
 
 
 @lru_cache(maxsize=512)
@@ -25,6 +25,14 @@ def disc(diameter: int, ring: int, color: Color) -> pygame.Surface:
     """A disc, or with `ring` its rim of that width."""
     image = _white_disc(diameter, ring).copy()
     image.fill((*color, 255), special_flags=pygame.BLEND_RGBA_MULT)
+    return image
+
+
+@lru_cache(maxsize=2)
+def veil(size: tuple[int, int]) -> pygame.Surface:
+    image = pygame.Surface(size)
+    image.fill(GROUND)
+    image.set_alpha(170)
     return image
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bbci_feedback.motion import sideways, steered
 from bbci_feedback.rules import Control
 from bbci_feedback.selection.mechanics import Selection, Steering
 from bbci_online.settings import setting
@@ -12,6 +13,9 @@ DRIFT_S = 0.3  # how lazily the ball follows the leading class
 
 @dataclass(frozen=True)
 class BasketSteering(Steering):
+    ball_speed: float = setting(
+        0.35, "Sideways, at a control of 1", unit="half widths/s", low=0.02, high=10, usual=(0.1, 1.5)
+    )
     fall_s: float = setting(2.0, "How long the ball falls", unit="s", low=0.5, high=60, usual=(1, 6))
 
 
@@ -28,7 +32,9 @@ class BasketSelection(Selection[BasketSteering]):
         if self.fields == len(self.classes) > 2 and control.outputs.keys() >= self._evidence.keys():
             self._follow_leader(control, dt_s, settings)
         else:
-            self._steer(control, dt_s, settings)
+            self.x = steered(
+                self.x, sideways(control, self.classes), dt_s, settings.mode, settings.ball_speed
+            )
         self.progress = min(1.0, self.progress + dt_s / settings.fall_s)
         return field_at(self.x, self.fields) if self.progress >= 1 else None
 

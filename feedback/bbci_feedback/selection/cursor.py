@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bbci_feedback.motion import sideways, steered
 from bbci_feedback.rules import Control, Scene
 from bbci_feedback.selection.mechanics import Selection, Steering
 from bbci_online.settings import setting
@@ -11,6 +12,9 @@ MIDDLE = 0.2  # half the width of the field that activates the cursor under posi
 
 @dataclass(frozen=True)
 class CursorSteering(Steering):
+    speed: float = setting(
+        0.8, "Of the cursor at a control of 1", unit="half widths/s", low=0.05, high=10, usual=(0.2, 3)
+    )
     timeout_s: float = setting(10.0, "Time to reach a field", unit="s", low=0.5, high=600, usual=(2, 20))
 
 
@@ -39,3 +43,6 @@ class CursorSelection(Selection[CursorSteering]):
         self._steer(control, dt_s, settings)
         self.progress += dt_s / settings.timeout_s
         return int(self.x > 0) if abs(self.x) >= 1 else None
+
+    def _steer(self, control: Control, dt_s: float, settings: CursorSteering) -> None:
+        self.x = steered(self.x, sideways(control, self.classes), dt_s, settings.mode, settings.speed)

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, TypeVar
 
+from bbci_feedback.motion import GLIDE_S, left_to_right
 from bbci_feedback.rules import Control, Inputs, Scene
 from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT, TRIAL
 from bbci_online.settings import setting
 
 ERROR_OUTPUT = "error"  # the triggered output whose positive decision means "that was wrong"
 REPEAT, FLIP = "repeat", "flip"  # corrections, and their markers
+SHOWN_CORRECT, SHOWN_WRONG, SHOWN_FREE = "shown/correct", "shown/wrong", "shown/free"  # trigger that output
 VERDICT_WAIT_S = 2.0  # for the error output, from the choice
-GLIDE_S = 0.05  # smooths the steps of position control over the frames between them
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,6 @@ class Steering:
     """The settings that cursor and basket share."""
 
     mode: str = setting("rate", "Whether control sets the speed or the place", choices=("rate", "position"))
-    speed: float = setting(
-        0.8, "Under rate control, at a control of 1", unit="half widths/s", low=0.05, high=10, usual=(0.2, 3)
-    )
     hold_s: float = setting(0.75, "Time before control begins", unit="s", low=0, high=30, usual=(0, 3))
     show_s: float = setting(0.5, "How long a choice is shown", unit="s", low=0, high=30, usual=(0, 3))
     correction: str = setting(
@@ -50,13 +48,13 @@ class Selection(ABC, Generic[S]):
         self.classes = left_to_right(classes)
         self.fields = fields
         self.target = target  # None when the choice is free
+        self._opened = self._closed = False
         self._begin()
 
     def _begin(self) -> None:
         self.choice: int | None = None  # stays None when time runs out
         self.x = 0.0  # from -1 at the left to 1 at the right
         self.progress = 0.0  # the share of the time for moving that is used
-        self._opened = self._judged = False
         self._enter(Phase.HOLD)
 
     @property
@@ -76,7 +74,7 @@ class Selection(ABC, Generic[S]):
             self.choice = self._move(inputs.control, dt_s, settings)
             if self.choice is not None or self.progress >= 1:
                 self._enter(Phase.SHOW)
-                return [self._closing_marker()]
+                return self._announce(settings)
         elif self.phase is Phase.SHOW:
             return self._show(inputs, settings)
         elif self.phase is Phase.CORRECTED and self._phase_s >= settings.show_s:
@@ -106,32 +104,37 @@ class Selection(ABC, Generic[S]):
         """Whether moving may begin."""
         return self._phase_s >= settings.hold_s
 
-    def _steer(self, control: Control, dt_s: float, settings: S) -> None:
-        value = sideways(control, self.classes)
-        if settings.mode == "rate":
-            self.x = clipped(self.x + settings.speed * value * dt_s)
-        else:
-            self.x = clipped(self.x + (value - self.x) * min(1.0, dt_s / GLIDE_S))
+    def _announce(self, settings: S) -> list[str]:
+        """The trial stays open for as long as its choice can still be corrected."""
+        if self.choice is None:
+            return [self._close()]
+        shown = (
+            SHOWN_FREE
+            if self.target is None
+            else SHOWN_CORRECT
+            if self.choice == self.target
+            else SHOWN_WRONG
+        )
+        return [shown, self._close()] if settings.correction == "off" else [shown]
 
     def _show(self, inputs: Inputs, settings: S) -> list[str]:
-        awaited = settings.correction != "off" and self.choice is not None and not self._judged
+        if self._closed:
+            if self._phase_s >= settings.show_s:
+                self._enter(Phase.DONE)
+            return []
         verdict = next((each for each in inputs.decisions if each.output == ERROR_OUTPUT), None)
-        if awaited and verdict:
-            self._judged = True
-            if verdict.valid and verdict.control > 0:
-                return [self._correct(settings.correction)]
-        elif self._phase_s >= max(settings.show_s, VERDICT_WAIT_S if awaited else 0):
-            self._enter(Phase.DONE)
-        return []
+        if verdict and verdict.valid and verdict.control > 0:
+            return self._correct(settings.correction)
+        return [self._close()] if verdict or self._phase_s >= VERDICT_WAIT_S else []
 
-    def _correct(self, correction: str) -> str:
+    def _correct(self, correction: str) -> list[str]:
         """Among three fields or more there is no single other one to flip to, so the choice is repeated."""
         self._enter(Phase.CORRECTED)
         if correction == FLIP and self.fields == 2:
             self.choice, self.x = int(self.choice == 0), -self.x
-            return FLIP
+            return [FLIP, self._close()]
         self.choice = None
-        return REPEAT
+        return [REPEAT]
 
     def _wanted_class(self) -> str | None:
         if self.target is None:
@@ -140,7 +143,8 @@ class Selection(ABC, Generic[S]):
             return self.classes[self.target]
         return {0: self.classes[0], self.fields - 1: self.classes[-1]}.get(self.target)
 
-    def _closing_marker(self) -> str:
+    def _close(self) -> str:
+        self._closed = True
         if self.choice is None:
             return TIMEOUT
         if self.target is None:
@@ -149,21 +153,3 @@ class Selection(ABC, Generic[S]):
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self._phase_s = phase, 0.0
-
-
-def left_to_right(classes: tuple[str, ...]) -> list[str]:
-    """The classes as they lie on screen. Of three or more, the hands take their own sides."""
-    if len(classes) == 2:
-        return list(classes)
-    return sorted(classes, key=lambda name: {"left": -1, "right": 1}.get(name, 0))
-
-
-def sideways(control: Control, classes: list[str]) -> float:
-    """Control along the screen. With an output for each class, the outermost two pull against each other."""
-    if len(classes) > 2 and control.outputs.keys() >= set(classes):
-        return (control.outputs[classes[-1]] - control.outputs[classes[0]]) / 2
-    return control.value
-
-
-def clipped(x: float, limit: float = 1.0) -> float:
-    return min(limit, max(-limit, x))
