@@ -118,6 +118,7 @@ def test_a_copy_asks_for_mistakes_to_be_deleted_and_counts_right_text_only():
         "typed": "AB B",
         "letters_per_minute": 6,
         "bits_per_minute": 10,
+        "seconds": 30,
     }
     assert writing.enter(DELETE) == "deleted"
     assert not writing.is_over(60)

@@ -8,7 +8,7 @@ from bbci_online.errors import BbciError
 from bbci_online.settings import setting
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class WritingSettings:
     """The settings of every speller."""
 
@@ -19,6 +19,7 @@ class WritingSettings:
     save: str = setting(
         "typed.txt", "The file for the typed text, numbered if it exists; empty for none", live=False
     )
+    hints: bool = setting(True, "When copying, light up the next symbol and its field")
     patience_s: float = setting(
         180.0, "Copying ends after this long without a further right symbol", unit="s", low=10, high=3600
     )
@@ -61,13 +62,16 @@ class Writing:
     def scene(self) -> dict[str, Any]:
         return {"wanted": self.wanted, "typed": self.typed}
 
-    def result(self) -> dict[str, Any]:
-        """The rates count right text only, and all the time that it took (Dornhege 2006, section 4.2.2)."""
+    def rates(self) -> dict[str, float]:
+        """They count right text only, and all the time that it took (Dornhege 2006, section 4.2.2)."""
         per_minute = 60 / self.elapsed_s if self.elapsed_s else 0.0
-        return self.scene() | {
-            "letters_per_minute": len(self.right) * per_minute,
-            "bits_per_minute": self.alphabet.bits(self.right) * per_minute,
+        return {
+            "letters_per_minute": round(len(self.right) * per_minute, 2),
+            "bits_per_minute": round(self.alphabet.bits(self.right) * per_minute, 2),
         }
+
+    def result(self) -> dict[str, Any]:
+        return self.scene() | self.rates() | {"seconds": round(self.elapsed_s, 2)}
 
 
 def right_part(wanted: str, typed: str) -> str:

@@ -1,0 +1,101 @@
+"""Six hexagons around the arrow, and beside them the text and the control signal."""
+
+from math import cos, sin, sqrt, tau
+
+from bbci_feedback.drawing.canvas import Canvas, Point
+from bbci_feedback.drawing.palette import (
+    ACTIVE,
+    GROUND,
+    HIT,
+    INK,
+    LINE,
+    MISS,
+    MUTED,
+    SURFACE,
+    TARGET,
+    Color,
+    mix,
+)
+from bbci_feedback.games.hexospell.layout import GROUP, HEXAGONS
+from bbci_feedback.games.hexospell.rules import Phase
+from bbci_feedback.rules import Scene
+from bbci_feedback.selection.view import Box
+from bbci_feedback.spelling.codings import Field, Kind
+from bbci_feedback.spelling.labels import draw_action, draw_group, draw_symbol
+from bbci_feedback.spelling.page import draw_page, pace
+from bbci_feedback.spelling.rules import shown_fields
+
+_CENTER = (480, 450)
+_RADIUS = 152  # of a hexagon, to its corners
+_RING = sqrt(3) * _RADIUS + 16  # from the centre to those of the hexagons
+_REACH = _RING - sqrt(3) / 2 * _RADIUS  # of the grown arrow, which touches one
+_PAGE = Box(940, 40, 600, 660)
+_GAUGE = Box(970, 760, 540, 14)
+
+
+def draw(canvas: Canvas, scene: Scene) -> None:
+    for hexagon, field in enumerate(shown_fields(scene)):
+        center = _polar(_CENTER, _RING, hexagon / HEXAGONS)
+        _draw_hexagon(canvas, center, *_colors(scene, hexagon))
+        _draw_field(canvas, field, hexagon, center, scene["goal"])
+    _draw_arrow(canvas, scene)
+    draw_page(canvas, scene, _PAGE)
+    _draw_gauge(canvas, scene)
+    canvas.text(pace(scene), (_PAGE.center[0], 862), 22, MUTED)
+
+
+def _polar(origin: Point, distance: float, turns: float) -> tuple[float, float]:
+    return origin[0] + distance * sin(tau * turns), origin[1] - distance * cos(tau * turns)
+
+
+def _colors(scene: Scene, hexagon: int) -> tuple[Color, Color]:
+    """Of the inside and the edge."""
+    if hexagon != scene["pointed"]:
+        return SURFACE, TARGET if hexagon == scene["target"] else LINE
+    if scene["phase"] != Phase.SHOW:
+        return mix(SURFACE, ACTIVE, 0.05 + 0.15 * scene["length"]), ACTIVE
+    edge = ACTIVE if scene["target"] is None else HIT if hexagon == scene["target"] else MISS
+    return mix(GROUND, edge, 0.35), edge
+
+
+def _draw_hexagon(canvas: Canvas, center: Point, inside: Color, edge: Color) -> None:
+    corners = [_polar(center, _RADIUS, (corner + 0.5) / HEXAGONS) for corner in range(HEXAGONS)]
+    canvas.polygon(corners, inside)
+    canvas.polygon(corners, edge, outline=1 if edge == LINE else 5)
+
+
+def _draw_field(canvas: Canvas, field: Field, hexagon: int, center: Point, goal: str | None) -> None:
+    """A group is a small picture of the ring that it opens into."""
+    box = Box(center[0] - 90, center[1] - 90, 180, 180)
+    if field.kind is Kind.BACK:
+        draw_action(canvas, "↩", "back", box)
+    elif 1 < len(field.symbols) <= GROUP:
+        for rank, symbol in enumerate(field.symbols):
+            draw_symbol(canvas, symbol, _polar(center, 84, (hexagon + rank) / HEXAGONS), 56, goal)
+    elif field.symbols:
+        draw_group(canvas, field.symbols, box, goal)
+
+
+def _draw_arrow(canvas: Canvas, scene: Scene) -> None:
+    color = MUTED if scene["phase"] in (Phase.READY, Phase.HOLD) else ACTIVE
+    angle, length = scene["angle"], _REACH * (0.42 + 0.58 * scene["length"])
+    neck = _polar(_CENTER, length - 34, angle)
+    head = [_polar(neck, 20, angle - 0.25), _polar(_CENTER, length, angle), _polar(neck, 20, angle + 0.25)]
+    canvas.line([_CENTER, _polar(_CENTER, _REACH, angle)], LINE, 2)
+    canvas.line([_CENTER, neck], color, 12)
+    canvas.polygon(head, color)
+    canvas.circle(_CENTER, 15, color)
+
+
+def _draw_gauge(canvas: Canvas, scene: Scene) -> None:
+    """The control signal between the two zones in which it acts."""
+    span = max(1.5, 2 * scene["threshold"])
+    (middle, y), half = _GAUGE.center, _GAUGE.width / 2
+    zone = half * (1 - scene["threshold"] / span)
+    canvas.rect(*_GAUGE, SURFACE, 7)
+    for side, action, name in zip((-1, 1), ("turn", "grow"), scene["classes"], strict=True):
+        is_on = side * scene["control"] > scene["threshold"]
+        x = middle + side * (half - zone / 2)
+        canvas.rect(x - zone / 2, _GAUGE.y, zone, _GAUGE.height, mix(LINE, ACTIVE, 0.5 * is_on), 7)
+        canvas.text(f"{name}: {action}", (x, y + 40), 26, INK if is_on else MUTED, max_width=zone)
+    canvas.circle((middle + half * min(1, max(-1, scene["control"] / span)), y), 14, INK)
