@@ -4,6 +4,7 @@ import json
 import struct
 from base64 import b64decode
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,20 +46,22 @@ class RunFile:
         first = next(self.pieces(recorder.JOURNAL), None)
         if first is None:
             raise BbciError(f"{path} holds no run of bbci-online. Give a file that 'bbci run' recorded.")
-        self.start: Entry = self.entries(first)[0]
+        with self.trusting():
+            self.start: Entry = self.entries(first)[0]
         if self.start.get("version") != recorder.VERSION:
             raise BbciError(
                 f"{path} is a run of version {self.start.get('version')}. Update bbci-online to read it."
             )
 
     def model(self) -> Model | None:
-        packed = self.start["model"]
-        return model_from_bytes(b64decode(packed), f"The model in {self.path}") if packed else None
+        with self.trusting():
+            packed = self.start["model"]
+            return model_from_bytes(b64decode(packed), f"The model in {self.path}") if packed else None
 
     def pieces(self, *streams: str) -> Iterator[Piece]:
         headers: dict[int, tuple[str, Header, Source | None]] = {}
         offsets: dict[int, float] = {}
-        try:
+        with self.trusting():
             for tag, stream, content in Chunks(self.path):
                 if tag == Tag.STREAM_HEADER:
                     header = parse_header(content.decode())
@@ -75,20 +78,21 @@ class RunFile:
                     values, stamps = decode_samples(header, content)
                     yield Piece(name, values, stamps + offsets.get(stream, 0.0), source)
                 self.is_finished = tag == Tag.STREAM_FOOTER
-        except (ValueError, KeyError, struct.error) as error:
-            raise self._damaged(error) from error
 
-    def entries(self, piece: Piece) -> list[Entry]:
+    @staticmethod
+    def entries(piece: Piece) -> list[Entry]:
         """The JSON objects in a piece of the journal or of the scenes."""
-        try:
-            return [dict(json.loads(text)) for text in piece.values[:, 0]]
-        except (ValueError, TypeError, RecursionError) as error:
-            raise self._damaged(error) from error
+        return [dict(json.loads(text)) for text in piece.values[:, 0]]
 
-    def _damaged(self, error: Exception) -> BbciError:
-        return BbciError(
-            f"{self.path} is damaged ({error}). 'bbci info' tells how much of its EEG can be read."
-        )
+    @contextmanager
+    def trusting(self) -> Iterator[None]:
+        """Code inside takes the file to be as the recorder writes it; where it is not, the user is told."""
+        try:
+            yield
+        except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, struct.error) as error:
+            raise BbciError(
+                f"{self.path} is damaged ({str(error)[:80]}). 'bbci info' tells how much of its EEG can be read."
+            ) from error
 
 
 def is_run(path: Path) -> bool:
@@ -128,6 +132,11 @@ class RecordedRun:
 def read_run(path: str | Path) -> RecordedRun:
     """What happened in a run, as it was recorded."""
     file = RunFile(Path(path))
+    with file.trusting():
+        return _read(file)
+
+
+def _read(file: RunFile) -> RecordedRun:
     run = RecordedRun(file.model(), file.start["params"], file.start["date"])
     rows: dict[str, list[Any]] = {name: [] for name in _OWN}
     clock: list[tuple[float, int]] = []  # the time and index of some samples

@@ -106,5 +106,5 @@ class Spool:
             with copy.open("ab") as file:
                 file.writelines(data for _, data in self._waiting)
         except OSError:
-            return "It opens up to where the disk stopped; the rest is lost. Free some space before the next run."
+            return "It opens up to where the disk stopped; the rest is lost. Free some space."
         return f"The whole recording is in {copy}: move it to a safe place."

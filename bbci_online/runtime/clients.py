@@ -1,5 +1,6 @@
 """Serving the bus's clients: taking their markers and scenes, and telling them the status."""
 
+from collections import deque
 from typing import Any
 
 from bbci_online.errors import BbciError
@@ -16,6 +17,7 @@ class Clients:
         self.status: dict[str, Any] | None = None
         self._station, self._feedback = station, feedback
         self._logged: object = None
+        self._flushed: deque[int] = deque(maxlen=5)  # as of the last ticks
         self._problems: set[tuple[int, str]] = set()
 
     def serve(self) -> None:
@@ -62,12 +64,15 @@ class Clients:
                 station.run.log("feedback", **told)
 
     def _tick(self) -> None:
-        """With no samples coming, nothing else would flush the recording or say that the output is invalid."""
+        """With no samples coming, nothing else would call the output invalid or flush the file."""
         station = self._station
         if station.run.timeline.samples and (
             station.stream_state != "receiving" or "model" in station.alarms
         ):
             station.stall()
+        self._flushed.append(station.run.flushed)
+        if self._flushed.count(station.run.flushed) == self._flushed.maxlen and station.run.timeline.samples:
+            self._flushed.clear()
             station.run.flush()
 
     def _tell_status(self) -> None:

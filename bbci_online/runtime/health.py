@@ -77,6 +77,6 @@ class Health:
         if PLAUSIBLE_MICROVOLTS[0] <= typical <= PLAUSIBLE_MICROVOLTS[1]:
             return {}
         return {
-            "amplitude": f"{self.source.title} varies by about {typical:.2g} µV, which is an implausible amplitude "
-            "for EEG. It is not rescaled: check the cap, and the unit that the stream declares."
+            "amplitude": f"{self.source.title} varies by about {typical:.2g} µV, an implausible "
+            "amplitude for EEG. It is not rescaled: check the cap, and the unit that the stream declares."
         }

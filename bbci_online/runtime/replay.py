@@ -37,7 +37,7 @@ class Replay:
         self._is_own_model = recorded is not None and (
             not model or model_to_bytes(model) == model_to_bytes(recorded)
         )
-        self.engine = Engine(chosen, self.file.start["params"] if self._is_own_model else None)
+        self.engine = Engine(chosen, self.file.start.get("params") if self._is_own_model else None)
         self._fixed = dict(params or {})
         self.engine.set(self._fixed)
         self.verification = Verification()
@@ -46,20 +46,21 @@ class Replay:
         self._intake: tuple[Source, Intake | None] | None = None
 
     def __iter__(self) -> Iterator[Result]:
-        for piece in self.file.pieces(recorder.JOURNAL, EEG, recorder.STEPS):
-            if piece.stream == recorder.STEPS:
-                self.verification.recorded_steps(piece.values)
-                continue
-            if piece.source:
-                results = self._push(piece.values, self._intake_for(piece.source))
-            else:
-                self._entries += self.file.entries(piece)
-                results = self._apply_due()
-            self.verification.recomputed(results)
-            yield from results
+        with self.file.trusting():
+            for piece in self.file.pieces(recorder.JOURNAL, EEG, recorder.STEPS):
+                if piece.stream == recorder.STEPS:
+                    self.verification.recorded_steps(piece.values)
+                    continue
+                if piece.source:
+                    results = self._push(piece.values, self._intake_for(piece.source))
+                else:
+                    self._entries += self.file.entries(piece)
+                    results = self._apply_due()
+                self.verification.recomputed(results)
+                yield from results
 
     def _intake_for(self, source: Source) -> Intake | None:
-        """As in the live run, a first source must fit the model, and a later one that does not is passed over."""
+        """As live: the first source must fit the model; a later one that does not is passed over."""
         if self._intake is None:
             self._intake = source, Intake(self.engine.model, source)
         elif self._intake[0] is not source:

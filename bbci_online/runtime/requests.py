@@ -12,7 +12,7 @@ from bbci_online.runtime.feedback_state import PREFIX, FeedbackState
 from bbci_online.runtime.station import Station
 
 T = TypeVar("T")
-_JSON_NAMES = {dict: "an object", str: "text"}
+_JSON_NAMES: dict[type, str] = {dict: "an object", str: "text"}
 
 
 class Requests:

@@ -44,7 +44,7 @@ class Run:
         self._intake: Intake | None = None
         self._triggers: dict[int, float] = {}  # the last value in each trigger column
         self._needs_offset = False
-        self._flushed = 0  # samples
+        self.flushed = 0  # samples handed to the disk
         if params:
             self.set(params)
         self.recorder = Recorder(record, model, self.params) if record else None
@@ -95,7 +95,7 @@ class Run:
                 self.log("jump", seconds=leap_s)
         results += self._take(samples[start:], stamps[start:]) if start else self._take(samples, stamps)
         results += self._place(self.timeline.placed())
-        if self.timeline.samples - self._flushed >= FLUSH_S * self.timeline.rate_hz:
+        if self.timeline.samples - self.flushed >= FLUSH_S * self.timeline.rate_hz:
             self.flush()
         return results
 
@@ -138,7 +138,7 @@ class Run:
             )
 
     def flush(self) -> None:
-        self._flushed = self.timeline.samples
+        self.flushed = self.timeline.samples
         if self.recorder:
             self.recorder.flush()
 

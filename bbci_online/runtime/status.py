@@ -101,7 +101,8 @@ def _line(status: dict[str, Any]) -> str:
         return "Looking for the stream"
     rate = "-" if health["rate_hz"] is None else f"{health['rate_hz']:.1f}"
     latency = "-" if health["latency_ms"] is None else f"{health['latency_ms']:.2f}"
+    seconds = status["samples"] / stream["rate_hz"]
     return (
-        f"{stream['state']}  {status['samples'] / stream['rate_hz']:.0f} s  rate {rate} Hz  latency {latency} ms  "
+        f"{stream['state']}  {seconds:.0f} s  rate {rate} Hz  latency {latency} ms  "
         f"gaps {health['gaps']}  late steps {health['late_steps']}"
     )

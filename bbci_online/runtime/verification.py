@@ -43,7 +43,8 @@ class Verification:
         if not self.compared:
             return "it holds no outputs to compare with"
         if self.largest_difference > tolerance:
-            return f"outputs differ by up to {self.largest_difference:.3g}, first at {self.first_difference_s:.2f} s"
+            first = f"first at {self.first_difference_s:.2f} s"
+            return f"outputs differ by up to {self.largest_difference:.3g}, {first}"
         missing, extra = (sum(map(len, side.values())) for side in (self._theirs, self._ours))
         if missing or (extra and is_finished):
             return f"{self.compared + missing} outputs were recorded, but {self.compared + extra} recomputed"

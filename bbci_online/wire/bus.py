@@ -96,7 +96,7 @@ class Bus:
 
 
 def _key_pair(key: Key, purpose: str) -> tuple[bytes, bytes]:
-    secret = z85.encode(key.derive(purpose))  # type: ignore[no-untyped-call]
+    secret = z85.encode(key.derive(purpose))
     return zmq.curve_public(secret), secret
 
 

@@ -1,7 +1,7 @@
 """The forms in which results and settings travel."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from bbci_online.decoding.results import Decision, Result, Step
@@ -14,7 +14,8 @@ def result_json(result: Result, step: int) -> bytes:
     if isinstance(result, Step):  # by hand, since this is on the fastest path; the numbers are finite
         index, time, raw, control, valid = result
         truth = "true" if valid else "false"
-        return f'{{"step": {index}, "time": {time}, "raw": {raw}, "control": {control}, "valid": {truth}}}'.encode()
+        text = f'"step": {index}, "time": {time}, "raw": {raw}, "control": {control}, "valid": {truth}'
+        return f"{{{text}}}".encode()
     return encode({"step": step, **result._asdict(), "raw": [result.raw], "control": [result.control]})
 
 
@@ -30,10 +31,10 @@ def declarations_json(declarations: Mapping[str, Setting]) -> list[dict[str, Any
 
 
 def declarations_of(entries: list[dict[str, Any]]) -> dict[str, Setting]:
-    settings = (
-        Setting(
-            **entry | {"choices": tuple(entry["choices"]), "usual": entry["usual"] and tuple(entry["usual"])}
+    settings = (Setting(**entry) for entry in entries)
+    return {
+        each.name: replace(
+            each, choices=tuple(each.choices), usual=each.usual and (each.usual[0], each.usual[1])
         )
-        for entry in entries
-    )
-    return {setting.name: setting for setting in settings}
+        for each in settings
+    }

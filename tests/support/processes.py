@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from secrets import token_hex
 
 
@@ -31,12 +32,14 @@ def wait_for(condition, timeout_s=40):
 class Commands:
     def __init__(self, folder):
         self.folder = folder
+        self.closing = ExitStack()  # for whatever else must be closed after the test
         self._started = []
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
+        self.closing.close()
         for process in self._started:
             process.terminate()
         for process in self._started:
