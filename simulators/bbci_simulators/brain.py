@@ -43,6 +43,11 @@ class Brain(ABC):
         self.samples = 0  # read so far
         self._coming: list[tuple[int, State]] = []
 
+    @property
+    @abstractmethod
+    def imagery(self) -> tuple[str, ...]:
+        """The classes that it can imagine. Any other is rest."""
+
     def enter(self, state: State, at_s: float) -> None:
         """Be in `state` from `at_s` on, or at once if that is past."""
         insort(self._coming, (round(at_s * self.rate_hz), state), key=lambda change: change[0])

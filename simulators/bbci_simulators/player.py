@@ -1,6 +1,7 @@
 """How a simulated user plays a game, and how that game's demo is set up.
 
 The module `players/NAME.py` serves the game NAME. It has `PLAYER`, and for `bbci demo NAME` also `DEMO`.
+A plugin that has a `GAME` may have them too.
 """
 
 from abc import ABC, abstractmethod
@@ -12,6 +13,7 @@ from typing import Any, ClassVar
 
 from bbci_feedback.rules import Scene
 from bbci_online.errors import unknown
+from bbci_online.plugins import load_plugins
 from bbci_online.settings import Value
 from bbci_simulators import players
 from bbci_simulators.body import Body
@@ -21,6 +23,7 @@ class Player(ABC):
     """Sees only scenes, and acts only through its body."""
 
     has_feedback: ClassVar[bool] = True  # false for a calibration paradigm
+    frame_s: ClassVar[float] = 0.04  # in virtual time; a game of brief flashes needs shorter frames
 
     def __init__(self, body: Body, classes: tuple[str, ...], seat: int = 0) -> None:
         self.body = body
@@ -29,7 +32,7 @@ class Player(ABC):
 
     @abstractmethod
     def see(self, scene: Scene) -> None:
-        """React to the screen. Scenes come at any pace, and the same one may come again or not."""
+        """React to the screen. Scenes come at any pace, perhaps repeated, and never under a notice."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +61,10 @@ def find_demo(game: str) -> Demo:
 
 
 def _declared(game: str, name: str) -> Any:
-    return getattr(import_module(f"{players.__name__}.{game}"), name, None) if game in _names() else None
+    if game in _names():
+        return getattr(import_module(f"{players.__name__}.{game}"), name, None)
+    plugins = (each for each in load_plugins() if getattr(getattr(each, "GAME", None), "name", None) == game)
+    return getattr(next(plugins, None), name, None)
 
 
 def _names() -> list[str]:

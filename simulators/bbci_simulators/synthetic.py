@@ -26,7 +26,6 @@ _MU, _BETA, _ALPHA, _SLOW, _GAZE = slice(0, 3), slice(3, 6), slice(6, 8), slice(
 _RHYTHMS = slice(0, 8)
 _TIME_CONSTANTS_S = np.repeat([0.3, 0.2, 1.0, 0.4, 0.02], [3, 3, 2, 3, 2])
 _EYES = np.array([[-0.3, 0.72, -0.25], [0.3, 0.72, -0.25]])
-_SYNONYMS = {"feet": "foot", "left_hand": "left", "right_hand": "right"}
 
 
 class _Wave(NamedTuple):
@@ -58,6 +57,10 @@ class SyntheticBrain(Brain):
         self._waves: list[_Wave] = []
         self._next_blink_s = self._blinks.exponential(BLINK_EVERY_S)
 
+    @property
+    def imagery(self) -> tuple[str, ...]:
+        return tuple(AREAS)
+
     def evoke(self, potential: Potential, event_s: float) -> None:
         pattern = self._person.profile.potentials * self._pattern_of(potential.source)
         self._add(potential.wave, event_s, (potential.start_s, potential.stop_s), pattern)
@@ -81,8 +84,7 @@ class SyntheticBrain(Brain):
     def _levels_of(self, state: State) -> Floats:
         levels = np.zeros(len(_TIME_CONSTANTS_S))
         levels[_RHYTHMS] = 1
-        imagery = (state.imagery or "").casefold()
-        engaged = np.array([area == _SYNONYMS.get(imagery, imagery) for area in AREAS])
+        engaged = np.array([area == state.imagery for area in AREAS])
         if engaged.any():
             profile, strength = self._person.profile, self._strength * state.effort
             depth = np.where(engaged, 1, -SURROUND_SHARE) * strength
