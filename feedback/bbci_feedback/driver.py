@@ -37,7 +37,7 @@ class Driver:
         classes: tuple[str, ...] = DEFAULT_CLASSES,
         seed: int = 0,
     ) -> None:
-        self.game = game
+        self.game, self.classes, self.seed = game, classes, seed
         self.declarations = declarations(game)
         common, own = _split(checked(self.declarations, changes or {}))
         self.common = changed(Common(), common)
@@ -58,13 +58,16 @@ class Driver:
         self.rules.settings = changed(self.rules.settings, own)
         self.common = changed(self.common, common)
 
-    def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
-        """Advance by `dt_s`, and return the markers to stamp when the next scene is shown."""
+    def tick(self, inputs: Inputs, dt_s: float, obstacle: Scene | None = None) -> list[str]:
+        """Advance by `dt_s`, and return the markers to stamp when the next scene is shown.
+
+        An `obstacle` is a notice that holds the game still for a reason of the caller's.
+        """
         if self.finished:
             self._notice = None
             return []
         markers = self._follow_pause()
-        self._notice = self._hindrance(inputs) or self._countdown(dt_s)
+        self._notice = self._hindrance(inputs, obstacle) or self._countdown(dt_s)
         if self._notice:
             self._decisions += inputs.decisions if self._started else ()
             return markers
@@ -91,9 +94,11 @@ class Driver:
         self._paused = self.common.paused
         return [PAUSE if self._paused else RESUME]
 
-    def _hindrance(self, inputs: Inputs) -> Scene | None:
+    def _hindrance(self, inputs: Inputs, obstacle: Scene | None) -> Scene | None:
         if self._paused:
             return notice("Paused")
+        if obstacle and (self.game.needs_signal or self.rules.pausable):
+            return obstacle
         lost = [number for number, control in enumerate(inputs.controls, 1) if not control.valid]
         if not lost or not self.game.needs_signal:
             return None

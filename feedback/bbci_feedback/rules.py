@@ -11,6 +11,8 @@ from bbci_online.decoding.results import Decision
 Scene = dict[str, Any]  # what is on screen, as JSON
 S = TypeVar("S")
 
+KEY = "key/"  # a marker that starts so is stamped when its key went down, not when the scene is shown
+
 
 @dataclass(frozen=True, slots=True)
 class Control:

@@ -29,6 +29,14 @@ class Canvas:
         self.left, self.top = (-offset / self.scale for offset in self._origin)
         self.right, self.bottom = WIDTH - self.left, HEIGHT - self.top
 
+    def inset(self, x: float, y: float, width: float, height: float) -> "Canvas":
+        """A whole stage, scaled into a rectangle of this one."""
+        box = pygame.Rect(self._pixel((x, y)), (self._length(width), self._length(height)))
+        return Canvas(self.surface.subsurface(box.clip(self.surface.get_rect())))
+
+    def on_stage(self, pixel: Point) -> tuple[float, float]:
+        return (pixel[0] - self._origin[0]) / self.scale, (pixel[1] - self._origin[1]) / self.scale
+
     def clear(self, color: Color = GROUND) -> None:
         self.surface.fill(color)
 
@@ -90,7 +98,7 @@ class Canvas:
             self._fill([self._pixel(corner) for corner in corners], color)
 
     def line(self, points: Iterable[Point], color: Color, width: float = 2) -> None:
-        """Through all of `points`, with round ends and joints."""
+        """Through all of `points`, with round ends and joints. Width 0 is a hairline, the fastest."""
         path = list(points)
         pixels = [self._pixel(point) for point in path]
         half = width * self.scale / 2

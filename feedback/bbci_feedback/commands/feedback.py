@@ -1,0 +1,131 @@
+"""`bbci feedback`."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from traceback import extract_tb
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from bbci_feedback.driver import declarations
+from bbci_feedback.game import Game, find_game, game_names
+from bbci_feedback.window.opening import (
+    Changes,
+    DisplayNumber,
+    Fullscreen,
+    Headless,
+    Seed,
+    first_run,
+    open_display,
+    seated,
+)
+from bbci_feedback.window.playing import Playing
+from bbci_feedback.window.progress import Progress, described
+from bbci_online.commands.options import Json, KeyFile
+from bbci_online.errors import BbciError
+from bbci_online.wire.control import DEFAULT_PORT, Rig
+from bbci_online.wire.datagrams import LOOPBACK
+
+
+def feedback(
+    name: str | None = None,
+    /,
+    *,
+    port: list[int] | None = None,
+    changes: Changes = None,
+    list_settings: Annotated[bool, Parameter(name="--settings")] = False,
+    keyboard: bool = False,
+    fullscreen: Fullscreen = False,
+    display: DisplayNumber = 0,
+    headless: Headless = False,
+    once: bool = False,
+    seed: Seed = None,
+    host: Annotated[list[str] | None, Parameter(help="The loop's machine, or one for each --port.")] = None,
+    key: KeyFile = None,
+    as_json: Json = False,
+) -> None:
+    """Open the participant's screen. P pauses, Space starts another run, and Escape closes it.
+
+    Parameters
+    ----------
+    name
+        A feedback such as cursor, or a Python file that defines one. Without it, all are listed.
+    port
+        The loop's control port; 12470 by default. Give it twice for two players.
+    list_settings
+        List the feedback's settings, and open nothing.
+    keyboard
+        Steer with the arrow keys instead of EEG; a second player joins with A and D. No loop is needed.
+    once
+        End when the run is finished.
+    """
+    if name is None:
+        games = {each: find_game(each).summary for each in game_names()}
+        print(json.dumps({"games": games}) if as_json else _table(games))
+        return
+    with _blaming(Path(name)):
+        game = find_game(name)
+        if list_settings:
+            _print_settings(game, as_json)
+            return
+        driver = first_run(game, changes, seed)
+        rigs = _rigs(game, port or ([] if keyboard else [DEFAULT_PORT]), host or [LOOPBACK], key)
+        screen = open_display(game.name, fullscreen=fullscreen, display=display, headless=headless)
+        with closing(screen), seated(rigs) as seats:
+            if keyboard and not screen.is_visible:
+                raise BbciError("--keyboard needs a window. Run it on a display, and without --headless.")
+            playing = Playing(driver, screen, seats, keyboard=keyboard, once=once)
+            playing.run(Progress())
+    print(json.dumps(playing.outcome()) if as_json else described(playing.outcome()))
+
+
+def _rigs(game: Game, ports: list[int], hosts: list[str], key: Path | None) -> list[Rig]:
+    if len(ports) > game.max_players:
+        raise BbciError(f"{game.name} takes at most {game.max_players} --port, one for each player.")
+    if len(hosts) not in (1, len(ports)):
+        raise BbciError("Give one --host for all loops, or one for each --port.")
+    rigs = [Rig.at(port, hosts[player % len(hosts)], key) for player, port in enumerate(ports)]
+    if len({(rig.host, rig.port) for rig in rigs}) < len(rigs):
+        raise BbciError("Each player needs a loop of their own. Start a second 'bbci run' on another --port.")
+    return rigs
+
+
+def _print_settings(game: Game, as_json: bool) -> None:
+    settings = declarations(game)
+    if as_json:
+        print(json.dumps({"settings": {name: asdict(each) for name, each in settings.items()}}))
+        return
+    rows = {
+        f"{name}={json.dumps(each.default, ensure_ascii=False).strip(chr(34))}": (
+            f"{each.doc} ({each.allowed}{'' if each.live else '; fixed during a run'})"
+        )
+        for name, each in settings.items()
+    }
+    print(_table(rows))
+
+
+def _table(rows: dict[str, str]) -> str:
+    width = max(map(len, rows)) + 2
+    return "\n".join(name.ljust(width) + text for name, text in rows.items())
+
+
+@contextmanager
+def _blaming(file: Path) -> Iterator[None]:
+    """A mistake in a lab's own game is reported with its line, not as one of ours."""
+    try:
+        yield
+    except BbciError:
+        raise
+    except Exception as error:
+        lines = [
+            each.lineno for each in extract_tb(error.__traceback__) if Path(each.filename) == file.resolve()
+        ]
+        if not lines or os.environ.get("BBCI_DEBUG"):
+            raise
+        raise BbciError(
+            f"{file}, line {lines[-1]}: {type(error).__name__}: {error}. Mend the file."
+        ) from error

@@ -1,0 +1,5 @@
+"""Watching a recorded run."""
+
+from bbci_feedback.playback.viewer import show
+
+__all__ = ["show"]

@@ -1,0 +1,171 @@
+"""A window with a steady pace, and the keys pressed in it."""
+
+import os
+import warnings
+from collections import deque
+from collections.abc import Callable
+from itertools import pairwise
+from time import perf_counter, sleep
+from typing import NamedTuple
+
+import pygame
+
+from bbci_feedback.drawing.canvas import HEIGHT, WIDTH, Canvas
+from bbci_feedback.drawing.palette import ACTIVE, GROUND
+from bbci_feedback.window.pacing import Pacer
+from bbci_online.errors import BbciError
+
+POLL_S = 0.001
+_TRIAL_FLIPS = 20
+
+
+class Press(NamedTuple):
+    key: str  # as pygame names it: "f", "left", "space"
+    time_s: float
+
+
+class Display:
+    """No window: it only keeps the pace. Times are `perf_counter()`."""
+
+    is_visible = False
+
+    def __init__(self) -> None:
+        self.pacer = Pacer(perf_counter())
+        self.presses: deque[Press] = deque()
+        self.held: set[str] = set()
+        self.is_closed = False
+        self._began_s = perf_counter()
+
+    def wait(self) -> float:
+        """Until it is time to make a frame. Returns the time that the frame stands for."""
+        self._idle(self.pacer.wake_s)
+        self._began_s = perf_counter()
+        return self.pacer.dt_s
+
+    def show(self, draw: Callable[[Canvas], None]) -> float:
+        """Returns the time at which the flip was done."""
+        self._draw(draw)
+        work_s = perf_counter() - self._began_s
+        self._flip()
+        flip_s = perf_counter()
+        self.pacer.flipped(flip_s, work_s)
+        return flip_s
+
+    def close(self) -> None:
+        self.is_closed = True
+
+    def _idle(self, until_s: float) -> None:
+        sleep(max(0.0, until_s - perf_counter()))
+
+    def _draw(self, draw: Callable[[Canvas], None]) -> None:
+        pass
+
+    def _flip(self) -> None:
+        pass
+
+
+class Window(Display):
+    """Escape closes it, and F11 switches between window and full screen. Call `has_display` first."""
+
+    is_visible = True
+
+    def __init__(self, title: str, *, fullscreen: bool = False, display: int = 0) -> None:
+        super().__init__()
+        count = pygame.display.get_num_displays()
+        if not 0 <= display < count:
+            raise BbciError(f"There is no display {display}. Choose one from 0 to {count - 1}.")
+        self.pointer: tuple[float, float] | None = None  # on the stage, of the last click or drag
+        self._display, self._polled_s = display, perf_counter()
+        pygame.display.set_caption(f"{title} - bbci")
+        pygame.display.set_icon(_icon())
+        self._open(fullscreen)
+
+    def close(self) -> None:
+        super().close()
+        pygame.display.quit()
+
+    def _open(self, fullscreen: bool) -> None:
+        self._is_fullscreen = fullscreen
+        width, height = pygame.display.get_desktop_sizes()[self._display]
+        if not fullscreen:
+            share = min(0.8, 0.8 * width / WIDTH, 0.8 * height / HEIGHT)
+            width, height = round(share * WIDTH), round(share * HEIGHT)
+        flags = pygame.FULLSCREEN if fullscreen else pygame.RESIZABLE
+        with warnings.catch_warnings(action="ignore"):  # of a slow renderer; the flips are measured anyway
+            try:
+                pygame.display.set_mode((width, height), flags, display=self._display, vsync=1)
+            except pygame.error:
+                pygame.display.set_mode((width, height), flags, display=self._display)
+        pygame.mouse.set_visible(not fullscreen)
+        pygame.key.stop_text_input()  # or an input method may hold keys back
+        times = []
+        for _ in range(_TRIAL_FLIPS):
+            self._poll()
+            self._draw(Canvas.clear)
+            self._flip()
+            times.append(perf_counter())
+        flips_s = [later - earlier for earlier, later in pairwise(times)]
+        self.pacer = Pacer(times[-1], pygame.display.get_current_refresh_rate(), flips_s)
+
+    def _idle(self, until_s: float) -> None:
+        self._poll()
+        while (left_s := until_s - perf_counter()) > 0:
+            sleep(min(left_s, POLL_S))
+            self._poll()
+
+    def _poll(self) -> None:
+        """pygame's events carry no time, so a key is stamped midway between two looks at the queue."""
+        events, before_s = pygame.event.get(), self._polled_s
+        self._polled_s = perf_counter()
+        for event in events:
+            if event.type == pygame.QUIT:
+                self.is_closed = True
+            elif event.type == pygame.KEYDOWN:
+                self._press(Press(pygame.key.name(event.key), (before_s + self._polled_s) / 2))
+            elif event.type == pygame.KEYUP:
+                self.held.discard(pygame.key.name(event.key))
+            elif event.type == pygame.MOUSEBUTTONDOWN or (
+                event.type == pygame.MOUSEMOTION and event.buttons[0]
+            ):
+                self.pointer = _canvas().on_stage(event.pos)
+
+    def _press(self, press: Press) -> None:
+        if press.key == "escape":
+            self.is_closed = True
+        elif press.key == "f11":
+            self._open(not self._is_fullscreen)
+        else:
+            self.presses.append(press)
+            self.held.add(press.key)
+
+    def _draw(self, draw: Callable[[Canvas], None]) -> None:
+        draw(_canvas())
+
+    def _flip(self) -> None:
+        pygame.display.flip()
+
+
+def has_display() -> bool:
+    """Whether a window can be seen. SDL falls back on drivers that show nothing; those count if asked for."""
+    os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")  # the operator clicks on another screen
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+    try:
+        pygame.display.init()
+    except pygame.error:
+        return False
+    pygame.display.set_allow_screensaver(False)  # a participant touches nothing for an hour
+    return "SDL_VIDEODRIVER" in os.environ or pygame.display.get_driver() not in ("offscreen", "dummy")
+
+
+def _canvas() -> Canvas:
+    surface = pygame.display.get_surface()
+    assert surface
+    return Canvas(surface)
+
+
+def _icon() -> pygame.Surface:
+    icon = pygame.Surface((64, 64))
+    icon.fill(GROUND)
+    icon.fill(ACTIVE, (10, 27, 44, 10))
+    icon.fill(ACTIVE, (27, 10, 10, 44))
+    return icon

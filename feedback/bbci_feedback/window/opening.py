@@ -1,0 +1,53 @@
+"""What the commands that show a game have in common: their options, and opening display and links."""
+
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from secrets import randbelow
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from bbci_feedback.driver import Driver
+from bbci_feedback.game import Game
+from bbci_feedback.window.display import Display, Window, has_display
+from bbci_feedback.window.seat import Seat
+from bbci_online.settings import assignments
+from bbci_online.wire.control import Rig
+
+Changes = Annotated[
+    list[str] | None, Parameter(name="--set", help="A setting as NAME=VALUE, such as trials=10. Repeatable.")
+]
+Fullscreen = Annotated[bool, Parameter(help="Fill the screen. F11 switches too.")]
+DisplayNumber = Annotated[int, Parameter(help="Which screen, counted from 0.")]
+Headless = Annotated[bool, Parameter(help="Open no window, as for a simulated user.")]
+Seed = Annotated[int | None, Parameter(help="Fixes the order of the trials. By default it is new each time.")]
+
+
+def first_run(game: Game, changes: list[str] | None, seed: int | None) -> Driver:
+    """From the command line's words. Make it first, so that a wrong setting is refused at once."""
+    named = {name.removeprefix("feedback."): value for name, value in assignments(changes or ()).items()}
+    return Driver(game, named, seed=randbelow(10**6) if seed is None else seed)
+
+
+def open_display(title: str, *, fullscreen: bool, display: int, headless: bool) -> Display:
+    if headless:
+        return Display()
+    if has_display():
+        return Window(title, fullscreen=fullscreen, display=display)
+    print("There is no display, so this runs without a window.", file=sys.stderr)
+    return Display()
+
+
+@contextmanager
+def seated(rigs: Sequence[Rig]) -> Iterator[list[Seat]]:
+    """A seat at each rig. Inside the block SIGTERM acts as Ctrl-C, so that the loops get the result."""
+    with ExitStack() as stack:
+        stack.callback(
+            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+        )
+        seats = [Seat(rig, player) for player, rig in enumerate(rigs)]
+        for seat in seats:
+            stack.enter_context(closing(seat.link))
+        yield seats

@@ -1,0 +1,159 @@
+"""The frame loop: listen, tick, draw, flip, and tell the loops what was shown."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from bbci_feedback.drawing.canvas import HEIGHT, WIDTH, Canvas
+from bbci_feedback.drawing.frame import draw_frame
+from bbci_feedback.drawing.palette import MUTED
+from bbci_feedback.driver import DEFAULT_CLASSES, Driver
+from bbci_feedback.game import Game
+from bbci_feedback.rules import KEY, Inputs, Scene
+from bbci_feedback.window.display import Display, Press
+from bbci_feedback.window.keyboard import Keyboard
+from bbci_feedback.window.seat import Seat
+from bbci_online.decoding.results import Decision
+from bbci_online.errors import BbciError
+
+RESULT_S = 3.0  # how long a participant sees the result before the window closes by itself
+TAIL_S = 0.5  # with no window: for the samples that the last markers belong to
+
+
+class Playing:
+    """Runs of one game. With `once` it ends after the first; otherwise Space starts another."""
+
+    def __init__(
+        self,
+        driver: Driver,
+        display: Display,
+        seats: Sequence[Seat],
+        *,
+        keyboard: bool = False,
+        once: bool = False,
+    ) -> None:
+        self.game: Game = driver.game
+        self.display, self.seats = display, seats
+        self._keyboard = Keyboard(self.game) if keyboard else None
+        self._once = once
+        self._begin(driver)
+
+    @property
+    def is_over(self) -> bool:
+        has_lingered = self._finished_s >= (RESULT_S if self.display.is_visible else TAIL_S)
+        return self.display.is_closed or self.driver.common.stopped or (self._once and has_lingered)
+
+    def outcome(self) -> dict[str, Any]:
+        return {"game": self.game.name, "seed": self.driver.seed, "finished": self.driver.finished} | (
+            self.driver.result()
+        )
+
+    def run(self, after_frame: Callable[["Playing"], None]) -> None:
+        """Until the game is over, the window is closed, or the process is asked to end."""
+        with suppress(KeyboardInterrupt):
+            while not self.is_over:
+                self.frame()
+                after_frame(self)
+        self._announce(always=True)
+
+    def frame(self) -> None:
+        dt_s = self.display.wait()
+        decisions = self._listen()
+        press = self._next_press()
+        labels = self._tick(decisions, press, dt_s)
+        self._announce()
+        self.scene = {"score": self._announced_result} | self.driver.scene()
+        shown_s = self.display.show(self._draw) + self.driver.common.display_delay_ms / 1000
+        markers = [(label, press.time_s if press and label.startswith(KEY) else shown_s) for label in labels]
+        self._publish(markers, shown_s)
+
+    def _begin(self, driver: Driver) -> None:
+        self.driver = driver
+        self.scene = driver.scene()
+        self._finished_s = 0.0
+        self._announced: object = None
+        self._announced_result: dict[str, Any] = {}
+        self._watcher: Callable[[Scene], None] | None = None
+        self._watched: Scene | None = None
+
+    def _listen(self) -> list[Decision]:
+        decisions = []
+        for seat in self.seats:
+            decided, presses, changes = seat.listen()
+            decisions += decided
+            self.display.presses += presses
+            if changes:
+                self._adjust(changes)
+            if not self._keyboard and not self.driver.finished:
+                seat.check_model(self.game)
+        if (
+            self.game.needs_signal
+            and self.seats
+            and (model := self.seats[0].model)
+            and not self.driver.finished
+        ):
+            classes = tuple(model["classes"]) or DEFAULT_CLASSES
+            if classes != self.driver.classes:  # markers name the classes, so one run has one set of them
+                self._begin(Driver(self.game, self.driver.params, classes, self.driver.seed))
+        return decisions
+
+    def _adjust(self, changes: Mapping[str, object]) -> None:
+        with suppress(BbciError):  # meant for the game before this one; the announcement corrects the loop
+            self.driver.set(changes)
+        self._announced = None
+
+    def _next_press(self) -> Press | None:
+        """One key a frame, so that a key's marker can have that key's time."""
+        press = self.display.presses.popleft() if self.display.presses else None
+        if press and press.key == "p":
+            self.driver.set({"paused": not self.driver.common.paused})
+        elif press and press.key == "space" and self.driver.finished and not self._once:
+            self._begin(Driver(self.game, self.driver.params, self.driver.classes, self.driver.seed + 1))
+        else:
+            return press
+        return None
+
+    def _tick(self, decisions: list[Decision], press: Press | None, dt_s: float) -> list[str]:
+        if self._keyboard:
+            controls, obstacle = self._keyboard.controls(self.display.held, dt_s), None
+        else:
+            controls = tuple(seat.control for seat in self.seats)
+            obstacle = next(filter(None, (seat.obstacle(self.game) for seat in self.seats)), None)
+        self._finished_s += dt_s * self.driver.finished
+        return self.driver.tick(
+            Inputs(controls, tuple(decisions), (press.key,) if press else ()), dt_s, obstacle
+        )
+
+    def _announce(self, *, always: bool = False) -> None:
+        """Each announcement that differs is recorded, so a result that runs with the clock waits for a trial."""
+        driver = self.driver
+        result = driver.result()
+        state = (driver.rules.settings, driver.common, driver.finished, result.get("trials"))
+        if always or state != self._announced:
+            self._announced, self._announced_result = state, self._as_json(result, "result")
+            for seat in self.seats:
+                seat.link.announce(self.game.name, driver.rules.settings, result, driver.common)
+
+    def _draw(self, canvas: Canvas) -> None:
+        draw_frame(canvas, self.game, self.scene)
+        if self.driver.finished and not self._once:
+            canvas.text("Space: another run      Escape: close", (WIDTH / 2, HEIGHT - 28), 24, MUTED)
+
+    def _publish(self, markers: list[tuple[str, float]], shown_s: float) -> None:
+        scene = self._as_json(self.scene, "scene")
+        for seat in self.seats:
+            seat.shown(self.game.name, scene, markers, shown_s)
+        if self.game.watcher and "notice" not in scene and scene != self._watched:
+            self._watcher = self._watcher or self.game.watcher(self.driver.rules.settings)
+            self._watcher(scene)
+            self._watched = scene
+
+    def _as_json(self, value: dict[str, Any], what: str) -> dict[str, Any]:
+        """A copy, since rules may go on to change a list that they have put in."""
+        try:
+            return dict(json.loads(json.dumps(value, allow_nan=False)))
+        except (TypeError, ValueError) as error:
+            raise BbciError(
+                f"The {what} of {self.game.name} is not JSON ({error}). Use finite numbers, text, lists and dicts."
+            ) from error
