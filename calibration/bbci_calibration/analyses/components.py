@@ -10,9 +10,8 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from bbci_calibration.analyses.scores import Flags
+from bbci_calibration.methods.spatial import diagonalize, whitener
 from bbci_online.eeg.arrays import Floats
-
-_RANK_TOLERANCE = 1e-9  # of the largest variance; recordings are held in single precision
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -26,6 +25,10 @@ class Components:
     def of(cls, filters: Floats, covariance: Floats) -> Self:
         """With the patterns that best predict the channels from the components: R W (WᵀR W)⁻¹ (eq. 29)."""
         return cls(filters, np.linalg.pinv(filters @ covariance @ filters.T) @ filters @ covariance)
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(np.vstack([each.filters for each in parts]), np.vstack([each.patterns for each in parts]))
 
     def sources(self, data: Floats) -> Floats:
         """The components' time courses, (trials, components, samples)."""
@@ -51,7 +54,7 @@ def evoked_difference(data: Floats, positive: Flags) -> Components:
 def maximum_power(data: Floats) -> Components:
     """The principal components, strongest first (eq. 15)."""
     covariance = channel_covariance(data)
-    axes = whitener(covariance)
+    axes = principal_axes(covariance)
     return Components.of(axes / np.linalg.norm(axes, axis=1, keepdims=True), covariance).upright()
 
 
@@ -62,9 +65,8 @@ def power_ratio(first: Floats, second: Floats) -> Components:
     """
     of_second = channel_covariance(second)
     both = channel_covariance(first) + of_second
-    white = whitener(both)
-    _, rotation = np.linalg.eigh(white @ of_second @ white.T)
-    return Components.of(rotation.T[::-1] @ white, both).upright()
+    _, filters = diagonalize(of_second, both)
+    return Components.of(filters.T[::-1], both).upright()
 
 
 def logistic_component(data: Floats, positive: Flags, penalty: float = 1.0) -> Components:
@@ -92,9 +94,6 @@ def channel_covariance(data: Floats) -> Floats:
     return scatter / (len(data) * data.shape[2])
 
 
-def whitener(covariance: Floats) -> Floats:
-    """(rank, channels): the principal axes, strongest first, scaled to give unit variance."""
-    variances, axes = np.linalg.eigh(covariance)
-    kept = np.flatnonzero(variances > _RANK_TOLERANCE * variances[-1])[::-1]
-    white: Floats = (axes[:, kept] / np.sqrt(variances[kept])).T
-    return white
+def principal_axes(covariance: Floats) -> Floats:
+    """(rank, channels), strongest first, and scaled to give unit variance."""
+    return whitener(covariance).T[::-1]

@@ -138,8 +138,15 @@ def draw_matrix(
     return image
 
 
+def draw_legend(panel: Panel, axes: Axes) -> None:
+    """Above the panel, where it hides no curve."""
+    panel.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=6, borderaxespad=0)
+
+
 def draw_colour_bar(panel: Panel, image: ScalarMappable, axes: Sequence[Axes], unit: str) -> None:
     bar = panel.colorbar(image, ax=axes, label=unit, ticks=MaxNLocator(4), shrink=0.85, aspect=16, pad=0.015)
+    bar.ax.yaxis.label.set_fontsize(7.5)
+    bar.ax.tick_params(labelsize=7.5)
     bar.ax.spines["outline"].set_visible(False)
 
 

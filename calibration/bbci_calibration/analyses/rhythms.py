@@ -10,20 +10,29 @@ from bbci_calibration.analyses.scores import Flags
 from bbci_online.eeg.arrays import Floats
 
 _TINY = 1e-20  # keeps the power of a flat channel above zero
+_TRIALS_AT_ONCE = 32
 
 
-def spectra(data: Floats, rate_hz: float) -> tuple[Floats, Floats]:
+def spectra(
+    data: Floats, rate_hz: float, band_hz: tuple[float, float] = (1.0, 40.0)
+) -> tuple[Floats, Floats]:
     """The frequencies, 1 Hz apart, and each trial's density in dB of 1 µV²/Hz, by Welch's method."""
     second = round(rate_hz)
-    frequencies_hz, density = welch(data, rate_hz, nperseg=min(second, data.shape[-1]), nfft=second)
-    return frequencies_hz, 10 * np.log10(density + _TINY)
+    frequencies_hz = np.fft.rfftfreq(second, 1 / rate_hz)
+    inside = (band_hz[0] <= frequencies_hz.round()) & (frequencies_hz.round() <= band_hz[1])
+    density = [
+        welch(part, rate_hz, nperseg=min(second, data.shape[-1]), nfft=second)[1][..., inside]
+        for part in np.array_split(data, -(-len(data) // _TRIALS_AT_ONCE))
+    ]
+    return frequencies_hz[inside], 10 * np.log10(np.concatenate(density) + _TINY)
 
 
-def band_power(data: Floats, rate_hz: float, window_ms: float = 250.0) -> Floats:
-    """The mean square of band-passed signals over the window that ends with each sample."""
-    size = max(1, round(window_ms * rate_hz / 1000))
-    sums: Floats = lfilter(np.ones(size), 1.0, np.square(data))
-    return sums / np.minimum(np.arange(1, data.shape[-1] + 1), size) + _TINY
+def band_power(data: Floats, rate_hz: float, window_ms: float = 400.0) -> Floats:
+    """The mean square of band-passed signals under a Hann window that ends with each sample."""
+    window = np.hanning(2 + max(1, round(window_ms * rate_hz / 1000)))[1:-1]
+    sums: Floats = lfilter(window, 1.0, np.square(data))
+    weights: Floats = lfilter(window, 1.0, np.ones(data.shape[-1]))
+    return sums / weights + _TINY
 
 
 def conventional_erd(power: Floats, baseline: Flags) -> Floats:

@@ -1,6 +1,6 @@
 """Values on the head, for any montage: few electrodes colour only their surroundings, unknown ones get bars."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,11 +15,8 @@ from bbci_calibration.analyses.drawing import (
     INK,
     SIGNED,
     UNSIGNED,
-    Panel,
     channel_label,
-    draw_colour_bar,
     largest,
-    row,
 )
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.positions import flat_positions
@@ -56,15 +53,6 @@ class Scalp:
         else:
             self._draw_bars(axes, values, scale)
         return scale
-
-    def draw_row(self, panel: Panel, maps: Mapping[str, Floats], unit: str, *, signed: bool = True) -> None:
-        """Titled maps on one scale."""
-        limit = largest(np.array(list(maps.values())))
-        every = row(panel, len(maps), shared=False)
-        for axes, (title, values) in zip(every, maps.items(), strict=True):
-            scale = self.draw(axes, values, limit, signed=signed)
-            axes.set_title(title, fontsize=8.5)
-        draw_colour_bar(panel, scale, every, unit)
 
     def _draw_map(self, axes: Axes, values: Floats, scale: ScalarMappable) -> None:
         colours = scale.to_rgba((self._spread @ values[self._placed]).reshape(_PIXELS, _PIXELS))

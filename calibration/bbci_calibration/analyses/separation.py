@@ -9,7 +9,7 @@ from pyriemann.geometry.ajd import rjd
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from bbci_calibration.analyses.components import Components, as_samples, channel_covariance, whitener
+from bbci_calibration.analyses.components import Components, as_samples, channel_covariance, principal_axes
 from bbci_online.eeg.arrays import Floats
 
 MAX_COMPONENTS = 15  # the principal subspace that is separated
@@ -37,9 +37,7 @@ def erp_ica(data: Floats, strengths: Sequence[float] = STRENGTHS) -> ErpIca:
     for strength in strengths:
         found = tdsep((1 - strength) * data + strength * average)
         chosen.append(found.pick([int(erp_snr(found.sources(data)).argmax())]))
-    components = Components(
-        np.concatenate([each.filters for each in chosen]), np.concatenate([each.patterns for each in chosen])
-    )
+    components = Components.joined(chosen)
     return ErpIca(tuple(strengths), components, erp_snr(components.sources(data)))
 
 
@@ -54,7 +52,7 @@ def erp_snr(sources: Floats) -> Floats:
 def tdsep(data: Floats, lags: int = 20, components: int = MAX_COMPONENTS) -> Components:
     """Sources that are uncorrelated at every delay of up to `lags` samples, strongest first."""
     covariance = channel_covariance(data)
-    white = whitener(covariance)[:components]
+    white = principal_axes(covariance)[:components]
     signals = white @ (data - data.mean(axis=(0, 2), keepdims=True))
     delays = range(1, min(lags, data.shape[2] - 1) + 1)
     delayed = np.array([(signals[..., lag:] @ signals[..., :-lag].mT).mean(axis=0) for lag in delays])
@@ -67,7 +65,7 @@ def tdsep(data: Floats, lags: int = 20, components: int = MAX_COMPONENTS) -> Com
 def fast_ica(data: Floats, components: int = MAX_COMPONENTS, seed: int = 0) -> Components:
     """Sources that are as far from Gaussian as can be, strongest first, by scikit-learn's FastICA."""
     covariance = channel_covariance(data)
-    white = whitener(covariance)[:components]
+    white = principal_axes(covariance)[:components]
     samples = as_samples(data) @ white.T
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # Gaussian sources have no best rotation

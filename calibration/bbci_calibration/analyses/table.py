@@ -2,10 +2,15 @@
 
 import csv
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
+import numpy as np
+
+from bbci_online.eeg.arrays import Floats
+from bbci_online.eeg.positions import standard_name
 from bbci_online.storage import cell, replacing
 
 Cell = str | int | float | None
@@ -17,6 +22,17 @@ class Table:
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+
+    @classmethod
+    def of_channels(cls, channels: Sequence[str], name: str, x: Floats, layers: Mapping[str, Floats]) -> Self:
+        """A row for each channel and each x, from layers of (channels, x)."""
+        values = np.stack([np.broadcast_to(x, (len(channels), len(x))), *layers.values()], axis=-1).tolist()
+        rows = [
+            (standard_name(channel), *each)
+            for channel, own in zip(channels, values, strict=True)
+            for each in own
+        ]
+        return cls(("channel", name, *layers), rows)
 
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, map(_defined, row), strict=True)) for row in self.rows]

@@ -1,0 +1,124 @@
+"""Every analysis by name, and the way from recordings to its finding."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bbci_calibration.analyses import desynchronization, differences, projections
+from bbci_calibration.analyses.drawing import styled
+from bbci_calibration.analyses.finding import Finding, Options
+from bbci_calibration.analyses.panels import SCORES
+from bbci_calibration.analyses.references import REFERENCES, reference_matrix
+from bbci_calibration.analyses.responses import Responses, cut_responses, outliers
+from bbci_calibration.training.classes import IMAGERY_CUES, ClassesLike, find_classes
+from bbci_calibration.training.quality import bad_channels
+from bbci_calibration.training.trials import shared_channels
+from bbci_online.eeg.recording import Recording
+from bbci_online.errors import BbciError, unknown
+from bbci_online.files.reading import read_recording
+
+
+class Analysis(NamedTuple):
+    title: str
+    run: Callable[[Responses, Options], Finding]
+    defaults: Options
+
+
+_EVOKED = Options(span_s=(-0.2, 0.8), band_hz=(1.0, 24.0), interval_s=(0.3, 0.4))
+_RHYTHM = Options(span_s=(-1.0, 4.0), band_hz=(8.0, 13.0), interval_s=(0.5, 3.5))
+_LOCAL = replace(_RHYTHM, reference="laplace")
+ANALYSES = {
+    "erp": Analysis("Averaged potentials", differences.averages, _EVOKED),
+    "spectra": Analysis("Spectra", differences.class_spectra, replace(_LOCAL, band_hz=(3.0, 40.0))),
+    "erd": Analysis("Event-related desynchronization", desynchronization.averaged, _LOCAL),
+    "conditional-erd": Analysis("Conditional ERD", desynchronization.conditional, _LOCAL),
+    "source-projection": Analysis("CSP source projection", projections.source_projection, _RHYTHM),
+    "difference": Analysis("Evoked difference", projections.difference, _EVOKED),
+    "max-power": Analysis("Maximum power", projections.strongest, _EVOKED),
+    "power-ratio": Analysis("Maximum power ratio", projections.ratio, _RHYTHM),
+    "logistic": Analysis("Penalized logistic regression", projections.logistic, _EVOKED),
+    "az": Analysis("Az over time", differences.discrimination, _EVOKED),
+    "erp-ica": Analysis("ERP-regularized ICA", projections.regularized, _EVOKED),
+    "tdsep": Analysis("TDSEP", projections.decorrelated, _EVOKED),
+    "ica": Analysis("FastICA", projections.independent, _EVOKED),
+    "pca": Analysis("Principal components", projections.principal, _EVOKED),
+}
+MAX_SPAN_S = 60.0
+MIN_SPAN_S = 0.02
+MAX_PERMUTATIONS = 10_000
+
+
+def analyze(
+    name: str,
+    recordings: Recording | str | Path | Sequence[Recording | str | Path],
+    classes: ClassesLike | None = None,
+    **options: Any,
+) -> Finding:
+    """Run an analysis on recordings or files. `options` are the fields of `Options`."""
+    analysis, chosen = find_analysis(name, options)
+    given = [recordings] if isinstance(recordings, Recording | str | Path) else recordings
+    if not given:
+        raise BbciError("There is no recording to analyze. Name one or more.")
+    loaded = [each if isinstance(each, Recording) else read_recording(each) for each in given]
+    responses, notes = _responses(loaded, classes, chosen)
+    with styled():
+        finding = analysis.run(responses, chosen)
+        reference = "" if chosen.reference == "none" else f", {chosen.reference} reference"
+        finding.figure.suptitle(
+            f"{analysis.title}, {chosen.band_hz[0]:g} to {chosen.band_hz[1]:g} Hz{reference}"
+        )
+    return finding._replace(notes=(*notes, *finding.notes))
+
+
+def find_analysis(name: str, options: Mapping[str, Any]) -> tuple[Analysis, Options]:
+    """An analysis with its options checked. Those that are None keep their defaults."""
+    if name not in ANALYSES:
+        raise unknown("analysis", name, ANALYSES)
+    known = [each.name for each in fields(Options)]
+    if foreign := [each for each in options if each not in known]:
+        raise unknown("option", foreign[0], known)
+    chosen = replace(
+        ANALYSES[name].defaults, **{key: each for key, each in options.items() if each is not None}
+    )
+    first, last = chosen.span_s
+    if not -MAX_SPAN_S <= first < last <= MAX_SPAN_S:
+        raise BbciError(f"--span takes a start and a later end, within {MAX_SPAN_S:g} s of the marker.")
+    if options.get("interval_s") is None and not first <= chosen.interval_s[0] < chosen.interval_s[1] <= last:
+        chosen = replace(chosen, interval_s=(chosen.baseline[1], last))
+    for flag, (start, stop) in (("--baseline", chosen.baseline), ("--interval", chosen.interval_s)):
+        if not (first <= start and stop <= last and stop - start >= MIN_SPAN_S):
+            raise BbciError(
+                f"{flag} must last {MIN_SPAN_S:g} s or more, inside the span from {first:g} to {last:g} s. "
+                "Change it, or widen --span."
+            )
+    if not 0.01 <= chosen.band_hz[0] < chosen.band_hz[1]:
+        raise BbciError("--band takes two rising frequencies, from 0.01 Hz up, as in 8,13.")
+    if chosen.permutations > MAX_PERMUTATIONS:
+        raise BbciError(f"--permutations takes at most {MAX_PERMUTATIONS}.")
+    for what, value, choices in (
+        ("reference", chosen.reference, REFERENCES),
+        ("score", chosen.score, SCORES),
+    ):
+        if value not in choices:
+            raise unknown(what, value, choices)
+    return ANALYSES[name], chosen
+
+
+def _responses(
+    recordings: Sequence[Recording], classes: ClassesLike | None, options: Options
+) -> tuple[Responses, list[str]]:
+    """The trials to analyze, and in words what was left out."""
+    found = find_classes(recordings, classes, {cue: (cue,) for cue in IMAGERY_CUES})
+    bad = bad_channels(recordings, shared := shared_channels(recordings))
+    channels = tuple(name for name in shared if name not in bad)
+    cut, broken = cut_responses(recordings, found, channels, options.span_s, options.band_hz)
+    responses = cut.pick(~outliers(cut.data))
+    reference = reference_matrix(options.reference, channels).astype(np.float32)
+    counts = ", ".join(f"{len(each)} {name}" for name, each in responses.by_class(responses.labels))
+    lost = f"{len(cut.data) - len(responses.data)} with artifacts, {broken} incomplete"
+    notes = [f"Trials: {counts}. Left out: {lost}."]
+    notes += [f"The channel {name} is left out: {fault}." for name, fault in bad.items()]
+    return replace(responses, data=reference.T @ responses.data), notes

@@ -1,0 +1,116 @@
+"""`bbci analyze`."""
+
+import sys
+from json import dumps
+from pathlib import Path
+
+from bbci_online.commands.options import Channels, Json
+from bbci_online.eeg.channels import naming
+from bbci_online.errors import BbciError
+from bbci_online.storage import check_replaceable
+
+
+def analyze(
+    name: str,
+    files: list[Path],
+    /,
+    *,
+    classes: str | None = None,
+    out: Path | None = None,
+    csv: Path | None = None,
+    span: str | None = None,
+    band: str | None = None,
+    interval: str | None = None,
+    baseline: str | None = None,
+    reference: str | None = None,
+    show: str | None = None,
+    score: str | None = None,
+    permutations: int | None = None,
+    channels: Channels = None,
+    stream: str | None = None,
+    json: Json = False,
+) -> None:
+    """Analyze recordings of one participant: draw a figure, and print a table.
+
+    Parameters
+    ----------
+    name
+        erp, spectra, erd, conditional-erd, source-projection, difference, max-power, power-ratio,
+        logistic, az, erp-ica, tdsep, ica or pca.
+    files
+        Recordings, in the order of time.
+    classes
+        Each class with its marker, as in left=T1,right=T2. For ERD, a class named rest is the reference.
+    out
+        The figure, as .png, .svg or .pdf. By default NAME.png.
+    csv
+        Write the numbers behind the figure here.
+    span
+        The start and end of a trial in seconds from its marker, as in --span=-0.2,0.8.
+    band
+        The causal band-pass in Hz, as in 8,13.
+    interval
+        The seconds of interest, as in 0.5,3.5.
+    baseline
+        The seconds to compare with. By default the first fifth of the span.
+    reference
+        none, car or laplace.
+    show
+        The channels to plot, as in C3,C4. For conditional-erd: the channel, and that of the state.
+    score
+        r2 or fisher, for the figures of erp and spectra.
+    permutations
+        Shuffles of the labels for the threshold of az. By default 199.
+    stream
+        The EEG stream, where a file has several.
+    """
+    from bbci_calibration.analyses import catalog  # slow to import
+    from bbci_calibration.analyses.drawing import check_format, save_figure
+    from bbci_online.files.reading import read_recording
+
+    options = {
+        "span_s": pair("--span", span),
+        "band_hz": pair("--band", band),
+        "interval_s": pair("--interval", interval),
+        "baseline_s": pair("--baseline", baseline),
+        "reference": reference,
+        "show": tuple(word.strip() for word in show.split(",")) if show else None,
+        "score": score,
+        "permutations": permutations,
+    }
+    catalog.find_analysis(name, options)
+    out, inputs = out or Path(f"{name}.png"), tuple(files)
+    check_format(out)
+    for path in filter(None, (out, csv)):
+        check_replaceable(path, inputs=inputs)
+    names = naming(channels) if channels else None
+    recordings = [read_recording(path, stream=stream, channels=names) for path in files]
+    for warning in (each for recording in recordings for each in recording.warnings):
+        print(warning, file=sys.stderr)
+    finding = catalog.analyze(name, recordings, classes, **options)
+    save_figure(finding.figure, out, inputs=inputs)
+    if csv:
+        finding.values.write_csv(csv, inputs=inputs)
+    if json:
+        print(
+            dumps(
+                {
+                    "analysis": name,
+                    "table": finding.table.records(),
+                    "notes": finding.notes,
+                    "figure": str(out),
+                }
+            )
+        )
+    else:
+        print(finding.table, "", *finding.notes, f"Figure: {out}", sep="\n")
+
+
+def pair(flag: str, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        raise BbciError(f"{flag} takes two numbers and a comma, as in {flag}=0.5,3.5.") from None
+    return first, second
