@@ -7,6 +7,7 @@ from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_feedback.spelling.codings import CODINGS
 from bbci_feedback.spelling.cost import ranked
 from bbci_feedback.spelling.writing import WritingSettings
+from bbci_online.commands.options import Json
 from bbci_online.errors import BbciError
 from bbci_online.settings import Setting, changed
 
@@ -15,7 +16,7 @@ _FIELDS = Setting("--fields", 2, "", low=2, high=6)
 
 
 def codings(
-    accuracy: float, /, *, fields: int = 2, language: str = "english", alphabet: str = "", json: bool = False
+    accuracy: float, /, *, fields: int = 2, language: str = "english", alphabet: str = "", json: Json = False
 ) -> None:
     """Compare the tree speller's codings for a participant, and recommend one.
 
@@ -30,8 +31,6 @@ def codings(
         Whose letter frequencies to use: english or german.
     alphabet
         Your own symbols, in order.
-    json
-        Print one JSON object.
     """
     _ACCURACY.check(accuracy)
     _FIELDS.check(fields)

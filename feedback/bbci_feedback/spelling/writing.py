@@ -62,16 +62,14 @@ class Writing:
     def scene(self) -> dict[str, Any]:
         return {"wanted": self.wanted, "typed": self.typed}
 
-    def rates(self) -> dict[str, float]:
-        """They count right text only, and all the time that it took (Dornhege 2006, section 4.2.2)."""
+    def result(self) -> dict[str, Any]:
+        """The rates count right text only, and all the time that it took (Dornhege 2006, section 4.2.2)."""
         per_minute = 60 / self.elapsed_s if self.elapsed_s else 0.0
-        return {
+        return self.scene() | {
             "letters_per_minute": round(len(self.right) * per_minute, 2),
             "bits_per_minute": round(self.alphabet.bits(self.right) * per_minute, 2),
+            "seconds": round(self.elapsed_s, 2),
         }
-
-    def result(self) -> dict[str, Any]:
-        return self.scene() | self.rates() | {"seconds": round(self.elapsed_s, 2)}
 
 
 def right_part(wanted: str, typed: str) -> str:

@@ -9,7 +9,7 @@ from bbci_simulators.body import Body
 from bbci_simulators.player import Demo, Player
 from bbci_simulators.writer import DEMO_TEXT, DEMO_WORD, wanted_field
 
-LAG_S = 0.9  # from a change of mind to the arrow's answer, as the user has come to know it
+LAG_S = 0.75  # from a change of mind to the arrow's answer, as the user has come to know it
 
 
 class HexoSpellPlayer(Player):

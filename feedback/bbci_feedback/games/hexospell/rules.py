@@ -49,6 +49,8 @@ class HexoSpellRules(SpellingRules[HexoSpellSettings]):
         self._language = LanguageModel(self.writing.alphabet, corpus)
         self._sides = left_to_right(classes)
         self._control = 0.0
+        self.angle = 0.0  # in turns, clockwise from the top
+        self.length = 0.0  # at 1 the arrow chooses
         self._begin_symbol()
 
     @property
@@ -56,8 +58,7 @@ class HexoSpellRules(SpellingRules[HexoSpellSettings]):
         """The hexagon under the arrow."""
         return round(self.angle * HEXAGONS) % HEXAGONS
 
-    def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
-        self.writing.advance(dt_s)
+    def _play(self, inputs: Inputs, dt_s: float) -> list[str]:
         self._control = sideways(inputs.control, self._sides)
         self._phase_s += dt_s
         if self.phase is Phase.READY:
@@ -118,8 +119,7 @@ class HexoSpellRules(SpellingRules[HexoSpellSettings]):
 
     def _offer(self, fields: list[Field], start: int) -> None:
         self.fields, self.target = fields, self._target(fields)
-        self.angle = start / HEXAGONS  # in turns, clockwise from the top
-        self.length = 0.0  # at 1 the arrow chooses
+        self.angle, self.length = start / HEXAGONS, 0.0
         self._enter(Phase.READY)
 
     def _enter(self, phase: Phase) -> None:

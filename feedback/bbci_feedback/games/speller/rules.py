@@ -43,17 +43,18 @@ class SpellerRules(SpellingRules[SpellerSettings]):
     def __init__(
         self, settings: SpellerSettings, classes: tuple[str, ...], seed: int, corpus: str = ""
     ) -> None:
-        fields = {"auto": min(len(classes), MAX_BASKETS), "cursor": 2, "basket": settings.baskets}
-        super().__init__(settings, classes, seed, corpus, fields[settings.selection])
-        given = self.writing.alphabet.probabilities, self.score.choices, settings.accuracy
-        self.coding = (
-            ranked(*given)[0] if settings.coding == "auto" else tuned(settings.coding, *given)
-        ).coding
+        counts = {"auto": min(len(classes), MAX_BASKETS), "cursor": 2, "basket": settings.baskets}
+        fields = counts[settings.selection]
+        super().__init__(settings, classes, seed, corpus, fields)
+        probabilities = self.writing.alphabet.probabilities
+        if settings.coding == "auto":
+            self.coding = ranked(probabilities, fields, settings.accuracy)[0].coding
+        else:
+            self.coding = tuned(settings.coding, probabilities, fields, settings.accuracy).coding
         self._timeouts = 0
         self._arrive(self.coding.start)
 
-    def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
-        self.writing.advance(dt_s)
+    def _play(self, inputs: Inputs, dt_s: float) -> list[str]:
         markers = self.selection.tick(inputs, dt_s, self.settings)
         if self.selection.done:
             markers += self.choose(self.selection.choice)

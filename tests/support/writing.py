@@ -1,0 +1,20 @@
+"""Driving and viewing a speller without a loop."""
+
+import json
+
+import pygame
+
+from bbci_feedback.drawing.canvas import Canvas
+from bbci_feedback.drawing.frame import draw_frame
+from bbci_feedback.rules import Control, Inputs
+
+
+def tick(driver, outputs, *, decisions=(), dt_s=0.04):
+    return driver.tick(Inputs((Control(outputs, valid=True),), decisions), dt_s)
+
+
+def drawn(driver):
+    """The pixels of the scene, once it has been through JSON as in a recording."""
+    surface = pygame.Surface((480, 270))
+    draw_frame(Canvas(surface), driver.game, json.loads(json.dumps(driver.scene(), allow_nan=False)))
+    return pygame.image.tobytes(surface, "RGB")
