@@ -9,7 +9,7 @@ from typing import Any
 from bbci_online.errors import BbciError
 
 # liblsl falls back to network-wide multicast if this fails to parse, so a test watches its packets.
-_LOOPBACK = """\
+LOOPBACK_CONFIG = """\
 [ports]
 IPv6 = disable
 [multicast]
@@ -41,7 +41,7 @@ def library() -> Any:
             "github.com/sccn/liblsl), and name the library in the variable PYLSL_LIB."
         ) from error
     if not own_configuration():
-        pylsl.set_config_content(_QUIET if _lan else _LOOPBACK + _QUIET)
+        pylsl.set_config_content(_QUIET if _lan else LOOPBACK_CONFIG + _QUIET)
     return pylsl
 
 

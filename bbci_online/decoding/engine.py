@@ -1,5 +1,6 @@
 """The engine: a deterministic function of a model, samples, and events placed among the samples."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
@@ -88,7 +89,7 @@ class Engine:
             if self._filled == size:
                 results.append(self._advance())
                 if self._waiting:
-                    results += self._answer()
+                    results += self._answer(self.step * size)
         return results
 
     def mark(self, marker: Marker) -> list[Decision]:
@@ -105,7 +106,11 @@ class Engine:
             elif label_matches(marker.label, trigger.markers):
                 stop = marker.sample + round(trigger.end_ms * self.model.rate_hz / 1000)
                 self._waiting.append((stop, readout, marker))
-        return self._answer()
+        return self._answer(self.step * self.model.step)
+
+    def finish(self) -> list[Decision]:
+        """Say that the signal has ended: markers that still wait for their window get an invalid answer."""
+        return self._answer(math.inf)
 
     def interrupt(self) -> None:
         """Say that the next sample does not follow on from the last: filters and windows start anew."""
@@ -228,8 +233,7 @@ class Engine:
         self._clean_at[index % len(self._clean_at)] = self._clean
         return self._clean
 
-    def _answer(self) -> list[Decision]:
-        done = self.step * self.model.step
+    def _answer(self, done: float) -> list[Decision]:
         ready = sorted((each for each in self._waiting if each[0] <= done), key=lambda each: each[0])
         self._waiting = [each for each in self._waiting if each[0] > done]
         return [self._decide(*each) for each in ready]
@@ -242,7 +246,7 @@ class Engine:
             for each in histories
         ]
         first, last = min(starts) // self.model.step, (stop - 1) // self.model.step
-        is_kept = first >= max(0, self.step - len(self._clean_at))
+        is_kept = first >= max(0, self.step - len(self._clean_at)) and last < self.step
         if is_kept and self._clean_at[last % len(self._clean_at)] > last - first:
             try:
                 vectors = [

@@ -36,3 +36,4 @@ def run_through(engine: Engine, recording: Recording) -> Iterator[Result]:
             yield from engine.mark(marker)
         else:
             engine.interrupt()
+    yield from engine.finish()

@@ -29,7 +29,7 @@ class Spool:
                     f"{path} exists, and recordings are never overwritten. Choose another name."
                 ) from None
             raise BbciError(f"Cannot record to {path}: {error.strerror}. Choose another place.") from error
-        self.path = path
+        self.path = path.absolute()
         self.free_bytes = shutil.disk_usage(path.parent).free
         self.written_bytes = 0
         self._accepted_bytes = 0

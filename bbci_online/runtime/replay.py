@@ -88,6 +88,8 @@ class Replay:
                     results += self.engine.mark(Marker(sample - self._samples + self.engine.samples, label))
                 case {"kind": "break"}:
                     self.engine.interrupt()
+                case {"kind": "end"}:
+                    results += self.engine.finish()
                 case {"kind": "set", "changes": changes} if self._is_own_model:
                     self.engine.set(changes)
                     self.engine.set(self._fixed)

@@ -81,10 +81,13 @@ class Run:
         """From now on, adding this to the amplifier's stamps gives the run's clock."""
         self.timeline.offset_s, self._needs_offset = offset_s, True
 
-    def push(self, samples: Samples, stamps: Floats) -> list[Result]:
+    def push(self, samples: Samples, stamps: Floats, follows_loss: bool = False) -> list[Result]:
         """Take (samples, channels) as the source sent them. The arrays must stay unchanged."""
         results: list[Result] = []
         start = 0
+        if follows_loss:
+            self.interrupt("gap")
+            self.timeline.restart(self.timeline.rate_hz)
         for index, leap_s in self.timeline.leaps(stamps) if len(stamps) else ():
             results += self._take(samples[start:index], stamps[start:index])
             start = index
@@ -145,6 +148,9 @@ class Run:
     def close(self) -> None:
         if self.recorder:
             self.log("end", params=self.params)
+            for decision in self.engine.finish() if self.engine else ():
+                self._emit(decision)
+                self._record_decision(decision)
             recorder, self.recorder = self.recorder, None
             recorder.close()
 

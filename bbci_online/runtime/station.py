@@ -64,7 +64,7 @@ class Station:
             run.clock(self.run.timeline.offset_s)
             for destination in self._destinations:
                 destination.begin(model)
-            finished, self.run, self.model_path = self.run, run, model_path
+            finished, self.run, self.model_path = self.run, run, model_path and model_path.absolute()
             self.run_number += 1
             self.delays = Delays(run.recorder)
             self.alarms.pop("model", None)
@@ -84,9 +84,7 @@ class Station:
         """Decode and send first; count and show afterwards."""
         run = self.run
         leaps = run.gaps + run.jumps
-        if block.follows_loss:
-            run.interrupt("gap")
-        results = run.push(block.samples, block.stamps)
+        results = run.push(block.samples, block.stamps, block.follows_loss)
         for stamp, label in block.markers:
             self.mark(label, stamp + run.timeline.offset_s)
         assert self.health

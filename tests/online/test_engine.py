@@ -212,3 +212,9 @@ def test_a_window_that_is_broken_gone_or_before_the_start_gets_an_invalid_answer
     assert not decision(spoiled, 0)[0].valid
     assert not decision(noise(3000), 3000)[0].valid
     assert not decision(SIGNAL, 0, sample=20)[0].valid
+
+
+def test_a_marker_whose_window_the_signal_never_fills_is_answered_at_the_end():
+    engine = Engine(MODEL)
+    assert engine.push(SIGNAL) and engine.mark(Marker(620, "key")) == []
+    assert engine.finish() == [Decision("side", "key", 620, 6.2, 0.0, 0.0, False)]

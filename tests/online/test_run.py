@@ -145,6 +145,7 @@ def test_a_file_cut_at_any_byte_verifies_up_to_the_cut(recorded, tmp_path, share
     assert not replay.verification.failure(0.0, replay.file.is_finished)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # damaged numbers overflow
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(share=st.floats(0, 1), junk=st.binary(min_size=1, max_size=6))
 def test_damage_anywhere_gives_results_or_a_message(recorded, tmp_path, share, junk):
