@@ -162,7 +162,8 @@ def _borrowed_loop(rig: Rig, status: dict[str, Any], file: Path) -> Recorder:
 
 def _advice(outcome: dict[str, Any]) -> str:
     file, game = outcome["file"], outcome["game"]
-    done = f"Recorded {outcome.get('trials', 0)} trials to {file}{'' if outcome['finished'] else ', ended early'}."
+    ending = "" if outcome["finished"] else ", ended early"
+    done = f"Recorded {outcome.get('trials', 0)} trials to {file}{ending}."
     if not outcome.get("trials"):
         return done
     files = f"CALIBRATION.xdf {file}" if game == "eyes" else file

@@ -66,9 +66,9 @@ def _of_eeg(path: Path, run: RecordedRun | None) -> Film:
     eeg = eeg or list(range(len(recording.channels)))
     chosen = eeg[:: -(-len(eeg) // MAX_CURVES)]
     stride = max(1, int(recording.rate_hz // EEG_RATE_HZ))
-    curves = recording.samples[::stride, chosen].astype(float)
+    curves = recording.signal[::stride, chosen].astype(float)
     return Film(
-        len(recording.samples) / recording.rate_hz,
+        recording.duration_s,
         [recording.channels[index] for index in chosen],
         np.arange(len(curves)) * stride / recording.rate_hz,
         np.where(np.isfinite(curves), curves, np.nan),

@@ -95,8 +95,9 @@ def _centered(values: Floats) -> Floats:
 def _draw_curve(canvas: Canvas, x: Floats, y: Floats, color: Color, top: float, bottom: float) -> None:
     """With a gap wherever it is NaN."""
     points = np.column_stack([x, y.clip(top, bottom)])
-    for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(y)) if len(y) else ():
-        canvas.line(points[stretch].tolist(), color, 0)
+    edges = np.flatnonzero(np.diff(np.isfinite(y), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2):
+        canvas.line(points[start:stop].tolist(), color, 0)
 
 
 def _draw_bar(canvas: Canvas, film: Film, transport: Transport) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bbci_feedback.motion import sideways, steered
-from bbci_feedback.rules import Control
+from bbci_feedback.rules import Control, Inputs, Scene
 from bbci_feedback.selection.mechanics import Selection, Steering
 from bbci_online.settings import setting
 
@@ -23,6 +23,14 @@ class BasketSelection(Selection[BasketSteering]):
     """With as many classes as baskets, three or more, each class has a basket that draws the ball."""
 
     kind = "basket"
+    _speed = BasketSteering().ball_speed  # as of the last tick
+
+    def tick(self, inputs: Inputs, dt_s: float, settings: BasketSteering) -> list[str]:
+        self._speed = settings.ball_speed
+        return super().tick(inputs, dt_s, settings)
+
+    def scene(self) -> Scene:
+        return super().scene() | {"speed": self._speed}
 
     def _begin(self) -> None:
         super()._begin()

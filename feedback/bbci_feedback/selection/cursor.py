@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bbci_feedback.motion import sideways, steered
-from bbci_feedback.rules import Control, Scene
+from bbci_feedback.rules import Control
 from bbci_feedback.selection.mechanics import Selection, Steering
 from bbci_online.settings import setting
 
@@ -20,14 +20,9 @@ class CursorSteering(Steering):
 
 class CursorSelection(Selection[CursorSteering]):
     kind = "cursor"
-    _mode = "rate"
-
-    def scene(self) -> Scene:
-        return super().scene() | {"mode": self._mode}
 
     def _hold(self, control: Control, dt_s: float, settings: CursorSteering) -> bool:
         """Under position control the cursor is never fixed: it has to pass the middle to become active."""
-        self._mode = settings.mode
         is_time = super()._hold(control, dt_s, settings)
         if settings.mode == "rate":
             self.x = 0.0

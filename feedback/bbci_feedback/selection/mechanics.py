@@ -43,6 +43,7 @@ class Selection(ABC, Generic[S]):
     """One choice among `fields`, numbered from the left. Tick it until it is `done`, then read `choice`."""
 
     kind: str
+    _mode = "rate"  # as of the last tick
 
     def __init__(self, classes: tuple[str, ...], fields: int = 2, target: int | None = None) -> None:
         self.classes = left_to_right(classes)
@@ -62,6 +63,7 @@ class Selection(ABC, Generic[S]):
         return self.phase is Phase.DONE
 
     def tick(self, inputs: Inputs, dt_s: float, settings: S) -> list[str]:
+        self._mode = settings.mode
         if not self._opened:
             self._opened = True
             self._hold(inputs.control, GLIDE_S, settings)  # a cursor that is never fixed must not jump
@@ -87,6 +89,7 @@ class Selection(ABC, Generic[S]):
     def scene(self) -> Scene:
         return {
             "kind": self.kind,
+            "mode": self._mode,
             "phase": self.phase.value,
             "fields": self.fields,
             "classes": self.classes,

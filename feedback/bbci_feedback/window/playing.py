@@ -126,7 +126,7 @@ class Playing:
         )
 
     def _announce(self, *, always: bool = False) -> None:
-        """Each announcement that differs is recorded, so a result that runs with the clock waits for a trial."""
+        """Each new announcement is recorded, so a result that runs with the clock waits for a trial."""
         driver = self.driver
         result = driver.result()
         state = (driver.rules.settings, driver.common, driver.finished, result.get("trials"))
@@ -155,5 +155,6 @@ class Playing:
             return dict(json.loads(json.dumps(value, allow_nan=False)))
         except (TypeError, ValueError) as error:
             raise BbciError(
-                f"The {what} of {self.game.name} is not JSON ({error}). Use finite numbers, text, lists and dicts."
+                f"The {what} of {self.game.name} is not JSON ({error}). "
+                "Use finite numbers, text, lists and dicts."
             ) from error

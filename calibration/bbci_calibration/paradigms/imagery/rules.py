@@ -38,6 +38,9 @@ class Phase(StrEnum):
 
 
 class ImageryRules(Rules[ImagerySettings]):
+    phase: Phase
+    _left_s: float  # of the phase
+
     def __init__(self, settings: ImagerySettings, classes: tuple[str, ...], seed: int) -> None:
         super().__init__(settings, _class_names(settings.classes), seed)
         self.cues = self._order(settings.trials)

@@ -14,7 +14,7 @@ from bbci_online.eeg.markers import HIT, MISS, TRIAL
 from bbci_online.settings import setting
 
 SERVE_S = 1.0
-MAX_SLANT = 1.2  # sideways travel in one crossing of the court
+MAX_SLANT = 1.2
 GRAZE = 0.02  # a ball that touches the racket's end with its side is still returned
 
 
@@ -40,6 +40,11 @@ class Phase(StrEnum):
 
 class PongRules(Rules[PongSettings]):
     """There is a racket for each control that arrives: the first at the bottom, the second at the top."""
+
+    x: float  # of the ball, as if there were no walls; `reflected` folds it back
+    y: float
+    direction: int  # 1 downward, -1 upward
+    slant: float  # its sideways travel in one crossing of the court
 
     def __init__(self, settings: PongSettings, classes: tuple[str, ...], seed: int) -> None:
         super().__init__(settings, classes, seed)
@@ -70,6 +75,8 @@ class PongRules(Rules[PongSettings]):
             # Per crossing of the court, as it goes now.
             "heading": [round(self.slant * _mirroring(self.x), 4), self.direction],
             "ball_speed": self.settings.ball_speed,
+            "racket_speed": self.settings.racket_speed,
+            "mode": self.settings.mode,
             "guide": self.settings.guide,
             "rackets": [round(x, 4) for x in self.rackets],
             "racket_width": self.settings.racket_width,
@@ -112,7 +119,7 @@ class PongRules(Rules[PongSettings]):
     def _fly(self, dt_s: float) -> list[str]:
         left = 1 - self.y if self.direction > 0 else self.y
         travel = min(left, self.settings.ball_speed * dt_s)
-        self.x += self.slant * travel  # as if there were no walls; `reflected` folds it back
+        self.x += self.slant * travel
         self.y += self.direction * travel
         if travel < left:
             return []
@@ -179,8 +186,8 @@ def _mirroring(x: float) -> int:
     return 1 if (x - 1) % 4 >= 2 else -1
 
 
-def arrival(scene: Scene, player: int) -> tuple[float, float] | None:
-    """At which x, and in how many seconds, the ball reaches a player, unless the other has to play first."""
+def arrival(scene: Scene, player: int) -> float | None:
+    """At which x the ball reaches a player, unless the other has to play first."""
     (x, y), (slant, direction) = scene["ball"], scene["heading"]
     if direction == (-1 if player else 1):
         way = y if player else 1 - y
@@ -188,4 +195,4 @@ def arrival(scene: Scene, player: int) -> tuple[float, float] | None:
         way = y + 1
     else:
         return None
-    return reflected(x + slant * way), way / scene["ball_speed"]
+    return reflected(float(x + slant * way))

@@ -19,8 +19,8 @@ def draw(canvas: Canvas, scene: Scene) -> None:
         y = TOP - BALL - RACKET if player else BOTTOM + BALL
         canvas.rect(CENTER + x * HALF_WIDTH - half, y, 2 * half, RACKET, COLORS[player], RACKET / 2)
         due = arrival(scene, player)
-        if due and scene["guide"] and scene["phase"] in (Phase.SERVE, Phase.FLY):
-            canvas.circle(_place(due[0], 1 - player), BALL, mix(COURT, TARGET, 0.8), outline=3)
+        if due is not None and scene["guide"] and scene["phase"] in (Phase.SERVE, Phase.FLY):
+            canvas.circle(_place(due, 1 - player), BALL, mix(COURT, TARGET, 0.8), outline=3)
     _draw_ball(canvas, scene)
     _draw_score(canvas, scene)
 
