@@ -10,7 +10,7 @@ import numpy as np
 
 from bbci_feedback.driver import DEFAULT_CLASSES, Driver
 from bbci_feedback.game import Game, find_game
-from bbci_feedback.rules import Control, Inputs, Scene
+from bbci_feedback.rules import KEY, Control, Inputs, Scene
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.results import Decision, Result
 from bbci_online.eeg.arrays import Floats
@@ -135,7 +135,7 @@ class ClosedLoop:
         inputs = Inputs(controls, tuple(first.decisions), tuple(key for _, key in pressed))
         first.decisions.clear()
         for label in self.driver.tick(inputs, self.frame_s):
-            time_s = pressed[0][0] - first.start_s if pressed and label.startswith("key/") else now_s
+            time_s = pressed[0][0] - first.start_s if pressed and label.startswith(KEY) else now_s
             self.markers.append((time_s, label))
             for seat in self.seats:
                 seat.mark(label, time_s)

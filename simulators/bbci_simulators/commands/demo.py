@@ -1,0 +1,214 @@
+"""`bbci demo`."""
+
+import os
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass
+from json import dumps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from bbci_feedback.driver import Driver, declarations
+from bbci_feedback.game import named_game
+from bbci_online.commands.options import Json
+from bbci_online.decoding.model_file import save_model
+from bbci_online.decoding.shaping import Tuning
+from bbci_online.errors import BbciError
+from bbci_online.session.browser import open_page
+from bbci_online.settings import Value, assignments, checked, declared
+from bbci_online.storage import unused
+from bbci_simulators.live_demo import LiveDemo
+from bbci_simulators.player import find_demo
+
+if TYPE_CHECKING:
+    from bbci_calibration.training import Training
+    from bbci_simulators.participants import Participant
+
+MODEL, FEEDBACK, TYPED = "model.bbci", "feedback.xdf", "typed.txt"
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """One demo, checked."""
+
+    game: str
+    participant: "Participant"
+    folder: Path
+    settings: dict[str, Value]
+    params: dict[str, Value]
+
+
+def demo(
+    feedback: str = "cursor",
+    /,
+    *,
+    user: str | None = None,
+    seed: int = 0,
+    out: Path | None = None,
+    fast: bool = False,
+    changes: Annotated[list[str] | None, Parameter(name="--set")] = None,
+    recorded: Annotated[list[Path] | None, Parameter(consume_multiple=True)] = None,
+    classes: str | None = None,
+    no_console: bool = False,
+    json: Json = False,
+) -> None:
+    """Calibrate a simulated user, train a model, and let the user play.
+
+    Parameters
+    ----------
+    feedback
+        cursor, basket, speller, hexospell, brainpong, arm, prediction or p300.
+    user
+        strong (the default), average, weak or none.
+    seed
+        The same seed is the same person, with the same targets.
+    out
+        The folder for calibration.xdf, model.bbci and feedback.xdf. By default a new one in recordings/.
+    fast
+        Play in virtual time, in one process and with no window.
+    changes
+        NAME=VALUE: a setting of the feedback (trials=10) or a parameter of the loop (bias=0.5). Repeatable.
+    recorded
+        Real recordings of imagery: the user is spliced from the last, and the model learns from the others.
+        A single one is cut in two.
+    classes
+        With --recorded: each class with its marker, as in left=T1,right=T2.
+    no_console
+        Do not open the operator's console.
+    """
+    folder = out or unused(Path("recordings", "demo"))
+    settings, params = _settings(feedback, assignments(changes or ()), folder, is_live=not fast)
+    _check_folder(folder)
+    plan = Plan(feedback, _participant(feedback, user, seed, recorded, classes), folder, settings, params)
+    training, result = _virtual(plan) if fast else _live(plan, has_console=not no_console)
+    facts = {
+        "feedback": feedback,
+        "user": "recorded" if recorded else user or "strong",
+        "seed": seed,
+        "calibration_accuracy": training.accuracy,
+        "out": str(folder),
+    }
+    print(dumps(result | facts) if json else _described(plan, result))
+
+
+def _settings(
+    game: str, changes: dict[str, Value], folder: Path, *, is_live: bool
+) -> tuple[dict[str, Value], dict[str, Value]]:
+    """The feedback's settings and the loop's parameters."""
+    recipe, own = find_demo(game), declarations(named_game(game))
+    settings = {**recipe.settings, **(recipe.live if is_live else {})}
+    if is_live and "save" in own:
+        settings["save"] = str(folder / TYPED)
+    params = dict(recipe.params)
+    for name, value in changes.items():
+        kind = name.rpartition(".")[2]  # a parameter may carry the name of its output
+        fitting = checked(declared(Tuning) | own, {kind: value})[kind]
+        (settings if kind in own else params)[name] = fitting
+    Driver(named_game(game), settings)  # refuses what only the rules can judge
+    return settings, params
+
+
+def _check_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise BbciError(f"{folder} is a file. Name a folder with --out.")
+    for path in (folder / name for name in ("calibration.xdf", FEEDBACK, MODEL)):
+        if path.exists():
+            raise BbciError(f"{path} exists, and is never overwritten. Name another folder with --out.")
+
+
+def _participant(
+    game: str, profile: str | None, seed: int, recorded: list[Path] | None, classes: str | None
+) -> "Participant":
+    from bbci_simulators.participants import Recorded, Simulated  # slow to import
+
+    if recorded and profile:
+        raise BbciError("--user and --recorded each say who plays. Give one of them.")
+    if classes and not recorded:
+        raise BbciError("--classes describes a recording. Name one with --recorded.")
+    return Recorded.of(game, recorded, classes, seed) if recorded else Simulated(profile or "strong", seed)
+
+
+def _train(plan: Plan) -> "Training":
+    _say(f"Calibrating and training a {plan.participant.title}.")
+    plan.folder.mkdir(parents=True, exist_ok=True)
+    training = plan.participant.train(plan.game, plan.folder)
+    save_model(training.model, plan.folder / MODEL)
+    verdict = "" if training.usable else ", which is no better than chance"
+    _say(f"Validated accuracy: {training.accuracy:.0%} on {training.estimate.trials} trials{verdict}.")
+    return training
+
+
+def _virtual(plan: Plan) -> tuple["Training", dict[str, Any]]:
+    from bbci_simulators.virtual import play
+
+    training = _train(plan)
+    _say(f"Playing {plan.game} in virtual time.")
+    outcome = play(
+        plan.game,
+        plan.participant.user(),
+        training.model,
+        settings=plan.settings,
+        params=plan.params,
+        seed=plan.participant.seed,
+        record=plan.folder / FEEDBACK,
+    )
+    if not outcome.finished:
+        _say(f"The run did not end by itself, and was stopped after {outcome.seconds / 60:.0f} minutes.")
+    return training, outcome.result | {"finished": outcome.finished}
+
+
+def _live(plan: Plan, *, has_console: bool) -> tuple["Training", dict[str, Any]]:
+    with LiveDemo(_say) as live:
+        live.start_amplifier(plan.participant.flags)
+        if has_console:
+            live.start_console()
+        training = _train(plan)
+        live.start_loop(plan.folder / MODEL, plan.folder / FEEDBACK, plan.params)
+        if address := live.console_address():
+            _say(f"The console is at {address} - drag the bias there, and watch the feedback lean.")
+            if os.environ.get("SDL_VIDEODRIVER") not in ("dummy", "offscreen"):  # no window is wanted
+                open_page(address)
+        _say(f"Playing {plan.game} live over LSL, with control port {live.port}. Ctrl-C ends it early.")
+        return training, live.play(plan.game, plan.settings, plan.participant.seed)
+
+
+def _described(plan: Plan, result: dict[str, Any]) -> str:
+    run, model = _quoted(plan.folder / FEEDBACK), _quoted(plan.folder / MODEL)
+    figures = [
+        (name.replace("_per_minute", "/min").replace("_", " "), _shown(value))
+        for name, value in result.items()
+        if isinstance(value, Value) and name != "finished"
+    ]
+    width = max((len(name) for name, _ in figures), default=0) + 2
+    return "\n".join(
+        [
+            f"\n{plan.game}, played by a {plan.participant.title}",
+            *(f"  {name:<{width}}{value}" for name, value in figures),
+            "\nWatch, check or analyse the run:",
+            f"  bbci replay {run} --show",
+            f"  bbci replay {run} --verify",
+            f"  bbci report {run}",
+            "\nRun the parts yourself, each in a terminal of its own:",
+            f"  bbci simulate {' '.join(map(_quoted, plan.participant.flags))}",
+            f"  bbci run {model}",
+            f"  bbci feedback {plan.game}",
+            "  bbci console",
+            "\nOr try another feedback and user:",
+            f"  bbci demo {'basket' if plan.game == 'hexospell' else 'hexospell'} --user average",
+        ]
+    )
+
+
+def _shown(value: Value) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _quoted(word: object) -> str:
+    return subprocess.list2cmdline([str(word)]) if os.name == "nt" else shlex.quote(str(word))
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

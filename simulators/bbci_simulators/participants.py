@@ -1,0 +1,90 @@
+"""Who takes part in a demo: a simulated person, or the recordings of a real one."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from bbci_calibration.training import Training
+from bbci_online.eeg.recording import Recording
+from bbci_online.errors import BbciError
+from bbci_online.files.reading import read_recording
+from bbci_simulators import demos
+from bbci_simulators.person import Person
+from bbci_simulators.player import find_demo
+from bbci_simulators.user import User, recorded_user, simulated_user
+
+CALIBRATION = "calibration.xdf"
+TRAINED_SHARE = 2 / 3  # of a single recording
+
+
+@dataclass(frozen=True, slots=True)
+class Simulated:
+    profile: str
+    seed: int
+
+    def __post_init__(self) -> None:
+        Person.of(self.profile, self.seed)  # refuses either now, before any file is made
+
+    @property
+    def title(self) -> str:
+        return f"simulated user ({self.profile}, seed {self.seed})"
+
+    @property
+    def flags(self) -> list[str]:
+        """Those with which `bbci simulate` is this user."""
+        return [f"--user={self.profile}", f"--seed={self.seed}"]
+
+    def train(self, game: str, folder: Path) -> Training:
+        user = simulated_user(self.profile, self.seed, session=0)
+        return demos.training(game, [demos.calibrated(game, user, self.seed, folder / CALIBRATION)])
+
+    def user(self) -> User:
+        return simulated_user(self.profile, self.seed)
+
+
+@dataclass(frozen=True, slots=True)
+class Recorded:
+    """The model learns from the earlier recordings, and the user is spliced from the last."""
+
+    earlier: list[Recording]
+    last: Recording
+    path: Path  # of the last
+    skip_s: float  # of that file, which went into training
+    classes: str | None
+    seed: int
+
+    @classmethod
+    def of(cls, game: str, paths: list[Path], classes: str | None, seed: int) -> Self:
+        """A single recording is cut in two."""
+        if find_demo(game).paradigm != "imagery":
+            raise BbciError(f"A recorded user has only imagery, which {game} does not use. Try cursor.")
+        *earlier, last = map(read_recording, paths)
+        if any(np.array_equal(each.signal, last.signal, equal_nan=True) for each in earlier):
+            raise BbciError(f"{paths[-1]} would both train and test the model. Name each recording once.")
+        cut = 0 if earlier else round(TRAINED_SHARE * len(last.signal))
+        first = replace(last.crop(0, cut), name=f"The first two thirds of {last.name}")
+        rest = last.crop(cut, len(last.signal))
+        participant = cls(earlier or [first], rest, paths[-1], cut / last.rate_hz, classes, seed)
+        participant.user()  # refuses a recording without trials now, before any file is made
+        return participant
+
+    @property
+    def title(self) -> str:
+        return f"recorded user (spliced from {self.path.name})"
+
+    @property
+    def flags(self) -> list[str]:
+        skip = [f"--skip={self.skip_s}"] if self.skip_s else []
+        classes = [f"--classes={self.classes}"] if self.classes else []
+        return [f"--recorded={self.path}", *classes, *skip, f"--seed={self.seed}"]
+
+    def train(self, game: str, folder: Path) -> Training:
+        return demos.training(game, self.earlier, self.classes)
+
+    def user(self) -> User:
+        return recorded_user(self.last, self.classes, self.seed)
+
+
+Participant = Simulated | Recorded
