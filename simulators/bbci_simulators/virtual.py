@@ -10,7 +10,7 @@ import numpy as np
 
 from bbci_feedback.driver import DEFAULT_CLASSES, Driver
 from bbci_feedback.game import Game, find_game
-from bbci_feedback.rules import KEY, Control, Inputs, Scene
+from bbci_feedback.rules import KEY, Control, Inputs, Scene, for_player
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.results import Decision, Result
 from bbci_online.eeg.arrays import Floats
@@ -137,8 +137,8 @@ class ClosedLoop:
         for label in self.driver.tick(inputs, self.frame_s):
             time_s = pressed[0][0] - first.start_s if pressed and label.startswith(KEY) else now_s
             self.markers.append((time_s, label))
-            for seat in self.seats:
-                seat.mark(label, time_s)
+            for number, seat in enumerate(self.seats):
+                seat.mark(label.removeprefix(for_player(number, "")), time_s)
         scene = self.driver.scene()
         if scene != self._scene:
             self._scene = scene
