@@ -45,7 +45,7 @@ class RdaParser:
         self._buffer += data
 
     def take(self) -> Message | None:
-        """The next whole message, if there is one. Bytes that are not RDA raise an error and stay in place."""
+        """The next whole message, if there is one. Bytes that are not RDA raise an error, and stay."""
         while True:
             if not GUID.startswith(self._buffer[:16]):
                 raise _not_rda("a message lacks RDA's signature")

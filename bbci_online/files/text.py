@@ -45,9 +45,10 @@ def decoded(data: bytes, where: str, *, warnings: list[str] | None = None) -> st
         text = data.decode(_LEGACY, errors="replace")
         if warnings is not None:
             warnings.append(_guessed(text, where))
-    if _CONTROL.search(text, 0, _SNIFFED):
+    text = text.rstrip("\0\x1a")  # zeros that a power cut left, or the end mark of DOS
+    if len(_CONTROL.findall(text, 0, _SNIFFED)) > min(len(text), _SNIFFED) / 50:
         raise BbciError(f"{where} is not a text file. Save it as plain text in UTF-8.")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -55,7 +56,7 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows by the zero half of every digit, space and Latin letter.
-    head = data[:_SNIFFED]
+    head = data[:_SNIFFED].rstrip(b"\0")
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 40 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
