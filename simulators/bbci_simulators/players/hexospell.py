@@ -1,4 +1,4 @@
-"""Plays Hex-o-Spell, where the arrow answers late and has to be stopped ahead of time."""
+"""Playing Hex-o-Spell, where the arrow answers late and has to be stopped ahead of time."""
 
 from collections import deque
 
@@ -6,8 +6,8 @@ from bbci_feedback.games.hexospell.layout import HEXAGONS
 from bbci_feedback.games.hexospell.rules import Phase
 from bbci_feedback.rules import Scene
 from bbci_simulators.body import Body
-from bbci_simulators.player import Demo, Player
-from bbci_simulators.writer import DEMO_TEXT, DEMO_WORD, wanted_field
+from bbci_simulators.player import Player
+from bbci_simulators.writer import SPELLING_DEMO, wanted_field
 
 LAG_S = 0.75  # from a change of mind to the arrow's answer, as the user has come to know it
 
@@ -44,4 +44,4 @@ class HexoSpellPlayer(Player):
 
 
 PLAYER = HexoSpellPlayer
-DEMO = Demo(settings={"text": DEMO_TEXT}, live={"text": DEMO_WORD, "patience_s": 30})
+DEMO = SPELLING_DEMO
