@@ -1,0 +1,26 @@
+"""Moving the virtual arm, by key presses or by imagery."""
+
+from bbci_feedback.rules import Scene
+from bbci_simulators.body import Body
+from bbci_simulators.player import Demo, Player
+from bbci_simulators.players.cursor import CursorPlayer
+from bbci_simulators.players.selfpaced import SelfPacedPlayer
+
+
+class ArmPlayer(Player):
+    def __init__(self, body: Body, classes: tuple[str, ...], seat: int = 0) -> None:
+        super().__init__(body, classes, seat)
+        self._imagining, self._pressing = CursorPlayer(body, classes), SelfPacedPlayer(body, classes)
+
+    def see(self, scene: Scene) -> None:
+        (self._imagining if "selection" in scene else self._pressing).see(scene)
+
+
+PLAYER = ArmPlayer
+DEMO = Demo(
+    paradigm="selfpaced",
+    calibration={"classes": "finger,shoulder", "break_every": 0},
+    training={"paradigm": "selfpaced"},
+    settings={"trials": 50},
+    live={"trials": 25},
+)
