@@ -1,0 +1,107 @@
+"""LSL push to control datagram, at 128 channels and 1000 Hz in 40 ms steps, beside the floor and the peers.
+
+    python benchmarks/latency.py [--peers] [--rounds 12]
+
+The pipelines take turns of 2 s, while the others are suspended, so that all meet the same machine.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+from participants import trained
+from pipelines import work
+from subjects import Subject, bbci_subject
+
+from bbci_online.decoding.classifiers import Linear
+from bbci_online.decoding.features import BandPower
+from bbci_online.decoding.filters import FilterBank
+from bbci_online.decoding.model import Model, Output
+
+HERE = Path(__file__).parent
+PEERS = {  # script and requirements
+    "MNE-LSL": ("with_mne_lsl.py", "mne-lsl==1.14.0"),
+    "ezmsg": ("with_ezmsg.py", "ezmsg==3.10.0b5 ezmsg-sigproc==3.11.1 ezmsg-lsl==1.17.1"),
+    "Timeflux": ("with_timeflux.py", "timeflux==0.17.2 timeflux-dsp==0.3.4 pylsl==1.16.2"),
+}
+FLOOR, SAME_WORK, AUTO = "floor", "bbci run, the same work", "bbci run, `auto` model"
+TURN_STEPS, SETTLING_STEPS = 50, 8
+
+
+def peer_python(name: str, requirements: str) -> Path:
+    """Each peer lives in an environment of its own."""
+    home = HERE.parent / ".peers" / name.lower()
+    python = home / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    if not (home / "installed").exists():
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *requirements.split()], check=True)
+        (home / "installed").touch()
+    return python
+
+
+def same_work(channels: tuple[str, ...]) -> Model:
+    feature = BandPower(FilterBank(work.SPATIAL[None], work.SOS[None]), 1000.0)
+    output = Output("control", ("left", "right"), ("power",), Linear(work.WEIGHTS, 0.0))
+    return Model(channels, work.RATE_HZ, work.STEP, {"left": (), "right": ()}, {"power": feature}, (output,))
+
+
+def measure(with_peers: bool, rounds: int, folder: Path, stack: ExitStack) -> dict[str, Subject]:
+    scripts = {FLOOR: (sys.executable, "floor.py"), "plain SciPy": (sys.executable, "plain_scipy.py")}
+    if with_peers:
+        scripts |= {name: (peer_python(name, needs), script) for name, (script, needs) in PEERS.items()}
+    auto, recording = trained(work.CHANNELS, work.RATE_HZ)
+    channels, signal = recording.channels, recording.signal[: 60 * work.RATE_HZ]
+    models = {SAME_WORK: same_work(channels), AUTO: auto}
+    subjects = {}
+    for name in (*scripts, *models):
+        if name in models:
+            subject = bbci_subject(models[name], channels, signal, folder)
+        else:
+            line = scripts[name][0], HERE / "pipelines" / scripts[name][1]
+            subject = Subject(lambda *_, line=line: line, channels, work.RATE_HZ, work.STEP, signal, folder)
+        subjects[name] = stack.enter_context(closing(subject))
+        subject.warm_up()
+        subject.suspend()
+    for _ in range(rounds):
+        for subject in subjects.values():
+            subject.resume()
+            subject.play(SETTLING_STEPS, measured=False)
+            subject.play(TURN_STEPS)
+            subject.suspend()
+    for name in subjects.keys() - {FLOOR, AUTO}:
+        ours, theirs = subjects[SAME_WORK].last["raw"][0], subjects[name].last["raw"][0]
+        assert abs(ours - theirs) < 1e-3, f"{name} did other work: it gives {theirs}, not {ours}"
+    return subjects
+
+
+def report(subjects: dict[str, Subject]) -> None:
+    figures = {name: np.percentile(subject.latencies_ms, (50, 99)) for name, subject in subjects.items()}
+    print("| pipeline | median ms | p99 ms | median × floor | p99 × floor | CPU % | memory MB |")
+    print("| --- " * 7 + "|")
+    for name, subject in subjects.items():
+        (median, p99), (times_median, times_p99) = figures[name], figures[name] / figures[FLOOR]
+        load = f"{100 * subject.cpu_s / subject.wall_s:.1f} | {subject.memory_mb():.0f}"
+        print(f"| {name} | {median:.3f} | {p99:.3f} | {times_median:.2f} | {times_p99:.2f} | {load} |")
+    if peers := {name: figures[name][0] for name in PEERS if name in figures}:
+        best = min(peers, key=peers.get)
+        for ours in (SAME_WORK, AUTO):
+            print(
+                f"\nThe best framework, {best}, takes {peers[best] / figures[ours][0]:.1f} times as long as {ours}."
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", action="store_true", help="also MNE-LSL, ezmsg and Timeflux")
+    parser.add_argument("--rounds", type=int, default=12)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        report(measure(arguments.peers, arguments.rounds, Path(folder), stack))
+
+
+if __name__ == "__main__":
+    main()
