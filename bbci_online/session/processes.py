@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import FrameType
@@ -28,15 +29,20 @@ _ENDING_SIGNALS = [
 ]
 
 
+@dataclass(eq=False)
 class Child:
-    """One command. It ends when it is stopped, or when this process dies."""
+    """One command. Unless it is `detached`, it ends when it is stopped, or when this process dies."""
 
-    def __init__(
-        self, words: list[str], log: Path, stdout: Path, env: Mapping[str, str], *, show: bool, restart: bool
-    ) -> None:
-        self.words, self.log = words, log
+    words: list[str]  # a restart takes them as they are then
+    log: Path
+    stdout: Path
+    env: Mapping[str, str]
+    show: bool
+    restart: bool
+    detached: bool
+
+    def __post_init__(self) -> None:
         self.restarts = 0
-        self._stdout, self._env, self._show, self._restart = stdout, env, show, restart
         self._crashes: deque[float] = deque(maxlen=MAX_RESTARTS)
         self._process = self._spawn()
 
@@ -57,7 +63,7 @@ class Child:
     @property
     def output(self) -> str:
         """All that it wrote to standard output."""
-        return self._stdout.read_text(encoding="utf-8", errors="replace")
+        return self.stdout.read_text(encoding="utf-8", errors="replace")
 
     @property
     def last_line(self) -> str:
@@ -86,7 +92,7 @@ class Child:
 
     def stop(self) -> None:
         """Ask it to end, wait for that, and use force if it takes too long."""
-        self._restart = False
+        self.restart = False
         self._release()
         try:
             self._process.wait(GRACE_S)
@@ -95,23 +101,23 @@ class Child:
             self._process.wait()
 
     def _may_restart(self) -> bool:
-        return self._restart and (
-            len(self._crashes) < MAX_RESTARTS or self._crashes[0] < self._started_s - 60
-        )
+        is_hopeless = len(self._crashes) == MAX_RESTARTS and self._crashes[0] > time.monotonic() - 60
+        self.restart &= not is_hopeless
+        return self.restart
 
     def _release(self) -> None:
         if self._process.stdin:
             self._process.stdin.close()
 
     def _spawn(self) -> subprocess.Popen[bytes]:
-        self._started_s = time.monotonic()
-        with self._stdout.open("wb") as stdout, self.log.open("ab") as log:
+        module = "bbci_online" if self.detached else "bbci_online.session.tether"
+        with self.stdout.open("wb") as stdout, self.log.open("ab") as log:
             return subprocess.Popen(
-                [sys.executable, "-P", "-m", "bbci_online.session.tether", *self.words],
-                stdin=subprocess.PIPE,
+                [sys.executable, "-P", "-m", module, *self.words],
+                stdin=subprocess.DEVNULL if self.detached else subprocess.PIPE,
                 stdout=stdout,
-                stderr=None if self._show else log,
-                env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1", **self._env},
+                stderr=None if self.show else log,
+                env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1", **self.env},
                 # Ctrl-C reaches only the parent, which ends its children in order.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -129,7 +135,7 @@ class Processes:
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
-        self._scratch = Path(
+        self.scratch = Path(
             self._stack.enter_context(TemporaryDirectory(prefix="bbci-", ignore_cleanup_errors=True))
         )
         self._stack.enter_context(_on_ending_signals(signal.default_int_handler))
@@ -138,7 +144,8 @@ class Processes:
     def __exit__(self, *_: object) -> None:
         with self._stack, _on_ending_signals(signal.SIG_IGN):  # a second Ctrl-C must not cut this short
             for child in reversed(self._children):
-                child.stop()
+                if not child.detached:
+                    child.stop()
 
     def start(
         self,
@@ -146,15 +153,17 @@ class Processes:
         log: Path | None = None,
         show: bool = False,
         restart: bool = False,
+        detached: bool = False,
         env: Mapping[str, str] | None = None,
     ) -> Child:
         """Start `bbci WORDS`. Its standard error is added to `log`, or with `show` goes to ours.
 
         With `restart`, `watch` starts it again whenever it ends with a status other than 0.
+        A `detached` child lives on after this process.
         """
-        stdout = unused(self._scratch / "child.out")
+        stdout = unused(self.scratch / "child.out")
         log = log or stdout.with_suffix(".log")
-        child = Child([*map(str, words)], log, stdout, env or {}, show=show, restart=restart)
+        child = Child([*map(str, words)], log, stdout, env or {}, show, restart, detached)
         self._children.append(child)
         return child
 

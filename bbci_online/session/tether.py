@@ -12,6 +12,7 @@ import time
 from bbci_online.cli import main
 
 GRACE_S = 10.0  # for a clean end, before force
+VARIABLE = "BBCI_TETHERED"  # tells a child that what it starts must not outlive it either
 
 
 def _end_with(lifeline: int) -> None:
@@ -25,6 +26,7 @@ def _end_with(lifeline: int) -> None:
 
 
 def _tether() -> None:
+    os.environ[VARIABLE] = "1"
     # On Windows a thread that waits on descriptor 0 blocks the loading of numerical libraries.
     lifeline, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
     os.dup2(nothing, 0)

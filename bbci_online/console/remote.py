@@ -1,0 +1,51 @@
+"""The console's only way to change the loop: requests to its control port."""
+
+import asyncio
+from collections.abc import Mapping
+from time import perf_counter
+from typing import Any
+
+from bbci_online.console.watch import Watch
+from bbci_online.settings import Value
+
+GESTURE_S = 0.8  # changes of one parameter that follow each other this closely are undone as one
+_TIMEOUT_S = 2.0
+
+
+class Remote:
+    """Requests go one at a time, so that the last move of a slider is the one that stays."""
+
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+        self._turn = asyncio.Lock()
+        self._history: list[dict[str, Value]] = []  # the values before each change
+        self._model: object = None  # that the history belongs to
+        self._changed_s = 0.0
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history) and self._model == self._watch.traces.model
+
+    async def ask(self, request: Mapping[str, Any]) -> dict[str, Value]:
+        """Carry out a request, and return the parameters from before it."""
+        async with self._turn:
+            before = self._watch.params
+            answer = await asyncio.to_thread(self._watch.link.rig.request, request, _TIMEOUT_S)
+            self._watch.confirm(answer["params"])
+            return before
+
+    async def tune(self, changes: Mapping[str, Value], *, is_gesture: bool = False) -> None:
+        """Change parameters so that it can be undone. A gesture is a drag, or a run of key presses."""
+        before = await self.ask({"set": changes})
+        old = {name: before[name] for name in changes if name in before and before[name] != changes[name]}
+        if not self.can_undo:
+            self._history, self._model = [], self._watch.traces.model
+        goes_on = is_gesture and perf_counter() - self._changed_s < GESTURE_S
+        if old and not (goes_on and self._history and self._history[-1].keys() == old.keys()):
+            self._history.append(old)
+        self._changed_s = perf_counter() if is_gesture else 0.0
+
+    async def undo(self) -> None:
+        if self.can_undo:
+            self._changed_s = 0.0
+            await self.ask({"set": self._history.pop()})

@@ -1,0 +1,68 @@
+"""Serving the console."""
+
+import socket
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import app, ui
+from starlette.responses import FileResponse, PlainTextResponse, Response
+
+from bbci_online.console.desk import Desk
+from bbci_online.console.guard import Guard
+from bbci_online.console.page import TICK_S, Page
+from bbci_online.session.processes import Processes
+from bbci_online.wire.control import Rig
+
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3" '
+    'fill="#10131a"/><path d="M1 8h3l2-5 3 10 2-5h4" fill="none" stroke="#56b4e9" stroke-width="1.6"/></svg>'
+)
+
+
+def serve(
+    rig: Rig, key_file: Path | None, listener: socket.socket, token: str | None, ready: Callable[[], None]
+) -> None:
+    """Serve on a bound socket until Ctrl-C. With a `token`, only to those who know it."""
+    with Processes() as processes, closing((desk := Desk(rig, key_file, processes)).watch.link):
+        _route(desk)
+        app.timer(TICK_S, desk.listen)
+        app.on_startup(ready)
+        site = FastAPI(openapi_url=None)
+        ui.run_with(
+            site,
+            title="BBCI console",
+            favicon=_ICON,
+            dark=True,
+            language="en-US",
+            tailwind=False,  # it would watch every change of the page
+            binding_refresh_interval=None,
+            message_history_length=0,  # a page that lost its connection reloads, and is up to date
+            gzip_middleware_factory=None,
+            show_welcome_message=False,
+        )
+        guarded = Guard(site, token=token, names=[socket.gethostname()] if token else [])
+        config = uvicorn.Config(
+            guarded,
+            ws="wsproto",
+            ws_per_message_deflate=False,
+            proxy_headers=False,
+            log_level="error",
+            timeout_graceful_shutdown=2,
+        )
+        listener.listen()
+        uvicorn.Server(config).run([listener])
+
+
+def _route(desk: Desk) -> None:
+    @ui.page("/")
+    def index() -> None:
+        Page(desk)
+
+    @app.get("/report/{model}")
+    async def report(model: str) -> Response:
+        if path := desk.reports().get(model):
+            return FileResponse(path, headers={"content-security-policy": "sandbox"})
+        return PlainTextResponse("This model has no report here. 'bbci train' writes one beside it.", 404)
