@@ -121,9 +121,12 @@ def test_the_coding_follows_the_given_accuracy(accuracy, coding):
     assert speller(THREE, coding="auto", accuracy=accuracy).result()["coding"] == coding
 
 
-def test_a_coding_that_does_not_fit_the_cursor_is_refused_at_the_start():
-    with pytest.raises(BbciError, match="selection=basket"):
-        speller(coding="OB1")
+def test_a_coding_with_an_undo_field_gets_baskets_and_refuses_the_cursor():
+    driver = speller(coding="OB1", text="NO")
+    write(driver, "NO")
+    assert driver.finished
+    with pytest.raises(BbciError, match="three fields or more"):
+        speller(coding="OB1", selection="cursor")
 
 
 @pytest.mark.parametrize(("correction", "verdict"), [("repeat", 1.0), ("flip", 1.0), ("flip", -1.0)])

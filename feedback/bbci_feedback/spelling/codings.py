@@ -68,7 +68,7 @@ class Coding:
     ) -> None:
         if name in WITH_UNDO_FIELD and fields < 3:
             raise BbciError(
-                f"The coding {name} needs three fields or more. Set selection=basket, or another coding."
+                f"The coding {name} needs three fields or more. Set selection=auto, or another coding."
             )
         self.name = name
         self.probabilities = probabilities

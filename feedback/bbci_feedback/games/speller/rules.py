@@ -9,7 +9,7 @@ from bbci_feedback.rules import Inputs, Scene
 from bbci_feedback.selection.basket import MAX_BASKETS, BasketSelection, BasketSteering
 from bbci_feedback.selection.cursor import CursorSelection, CursorSteering
 from bbci_feedback.spelling.alphabets import DELETE
-from bbci_feedback.spelling.codings import CODINGS, Outcome, Place
+from bbci_feedback.spelling.codings import CODINGS, WITH_UNDO_FIELD, Outcome, Place
 from bbci_feedback.spelling.cost import ranked, tuned
 from bbci_feedback.spelling.rules import SpellingRules
 from bbci_feedback.spelling.writing import WritingSettings
@@ -20,7 +20,7 @@ from bbci_online.settings import setting
 class SpellerSettings(CursorSteering, BasketSteering, WritingSettings):
     selection: str = setting(
         "auto",
-        "How a field is chosen; auto is the cursor for two classes, and otherwise a basket for each class",
+        "How a field is chosen; auto is the cursor, or baskets where classes or coding need more fields",
         choices=("auto", "cursor", "basket"),
         live=False,
     )
@@ -43,8 +43,7 @@ class SpellerRules(SpellingRules[SpellerSettings]):
     def __init__(
         self, settings: SpellerSettings, classes: tuple[str, ...], seed: int, corpus: str = ""
     ) -> None:
-        counts = {"auto": min(len(classes), MAX_BASKETS), "cursor": 2, "basket": settings.baskets}
-        fields = counts[settings.selection]
+        fields = _field_count(settings, len(classes))
         super().__init__(settings, classes, seed, corpus, fields)
         probabilities = self.writing.alphabet.probabilities
         if settings.coding == "auto":
@@ -98,3 +97,9 @@ class SpellerRules(SpellingRules[SpellerSettings]):
         is_basket = self.settings.selection == "basket" or len(offer) > 2
         mechanics = BasketSelection if is_basket else CursorSelection
         self.selection = mechanics(self.classes, len(offer), self._target(self.fields))
+
+
+def _field_count(settings: SpellerSettings, classes: int) -> int:
+    if settings.selection != "auto":
+        return 2 if settings.selection == "cursor" else settings.baskets
+    return min(MAX_BASKETS, max(classes, 3 if settings.coding in WITH_UNDO_FIELD else 2))

@@ -1,0 +1,61 @@
+"""Simulated users write with both spellers, through EEG and a trained model, in virtual time."""
+
+from functools import cache
+
+import pytest
+from scipy.stats import binomtest
+
+from bbci_calibration.training import train
+from bbci_online.files.journal import read_run
+from bbci_simulators.calibration import simulated_calibration
+from bbci_simulators.demos import played
+from bbci_simulators.user import simulated_user
+from bbci_simulators.virtual import play
+from bbci_simulators.writer import SENTENCE
+
+MONTAGE = {"channels": 16, "rate_hz": 100.0}
+SPELLERS = ("speller", "hexospell")
+
+
+@cache
+def model(profile, seed, classes):
+    calibration = simulated_calibration(profile, seed, classes=classes, **MONTAGE)
+    return train([calibration], classes=",".join(classes), method="csp").model
+
+
+def write(game, profile, seed, classes=("left", "right"), record=None, **settings):
+    user = simulated_user(profile, seed, **MONTAGE)
+    return played(game, user, model(profile, seed, classes), seed, settings=settings, record=record)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("game", SPELLERS)
+def test_the_strong_user_copies_a_sentence_and_leaves_no_mistake(game, seed):
+    outcome = write(game, "strong", seed, text="Wake me up.", hints=False)
+    assert outcome.finished
+    assert outcome.result["typed"] == outcome.result["wanted"] == "WAKE ME UP."
+    assert outcome.result["letters_per_minute"] > 2
+
+
+@pytest.mark.parametrize(("game", "fields"), [("speller", 2), ("hexospell", 6)])
+def test_the_user_without_control_writes_nothing_and_is_let_off(game, fields):
+    outcome = write(game, "none", 0)
+    assert outcome.finished
+    assert outcome.result["letters_per_minute"] < 0.5
+    assert binomtest(outcome.result["hits"], outcome.result["trials"], 1 / fields, "greater").pvalue > 0.01
+
+
+def test_three_classes_write_with_a_field_that_goes_back():
+    outcome = write("speller", "strong", 0, ("left", "right", "foot"), text="Tea time", coding="OB1")
+    assert outcome.result["typed"] == "TEA TIME"
+    assert {"left", "right", "foot"} <= {label for _, label in outcome.markers}
+
+
+def test_free_spelling_is_in_the_recording_letter_by_letter(tmp_path):
+    user, decoder = simulated_user("strong", 1, **MONTAGE), model("strong", 1, ("left", "right"))
+    typed = play("hexospell", user, decoder, record=tmp_path / "run.xdf", limit_s=60).result["typed"]
+    run = read_run(tmp_path / "run.xdf")
+    assert len(typed) > 2
+    assert SENTENCE.startswith(typed)
+    assert {scene["typed"] for *_, scene in run.scenes} >= {typed[:at] for at in range(len(typed) + 1)}
+    assert {"typed/T", "typed/H", "typed/E", "choice"} <= {marker.label for marker in run.markers}
