@@ -13,9 +13,8 @@ from bbci_calibration.analyses.finding import Finding, Options
 from bbci_calibration.analyses.panels import SCORES
 from bbci_calibration.analyses.references import REFERENCES, reference_matrix
 from bbci_calibration.analyses.responses import Responses, cut_responses, outliers
+from bbci_calibration.events.windows import Signals
 from bbci_calibration.training.classes import IMAGERY_CUES, ClassesLike, find_classes
-from bbci_calibration.training.quality import bad_channels
-from bbci_calibration.training.trials import shared_channels
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError, unknown
 from bbci_online.files.reading import read_recording
@@ -112,13 +111,12 @@ def _responses(
 ) -> tuple[Responses, list[str]]:
     """The trials to analyze, and in words what was left out."""
     found = find_classes(recordings, classes, {cue: (cue,) for cue in IMAGERY_CUES})
-    bad = bad_channels(recordings, shared := shared_channels(recordings))
-    channels = tuple(name for name in shared if name not in bad)
-    cut, broken = cut_responses(recordings, found, channels, options.span_s, options.band_hz)
+    signals = Signals(recordings)
+    cut, broken = cut_responses(signals, found, options.span_s, options.band_hz)
     responses = cut.pick(~outliers(cut.data))
-    reference = reference_matrix(options.reference, channels).astype(np.float32)
+    reference = reference_matrix(options.reference, cut.channels).astype(np.float32)
     counts = ", ".join(f"{len(each)} {name}" for name, each in responses.by_class(responses.labels))
     lost = f"{len(cut.data) - len(responses.data)} with artifacts, {broken} incomplete"
     notes = [f"Trials: {counts}. Left out: {lost}."]
-    notes += [f"The channel {name} is left out: {fault}." for name, fault in bad.items()]
+    notes += [f"The channel {name} is left out: {fault}." for name, fault in signals.bad.items()]
     return replace(responses, data=reference.T @ responses.data), notes

@@ -1,6 +1,5 @@
 """How rhythms answer an event. A class named `rest` holds the trials without one."""
 
-
 import numpy as np
 
 from bbci_calibration.analyses.drawing import (

@@ -1,9 +1,7 @@
 """Trials around markers, filtered as the live loop would."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -11,17 +9,15 @@ from scipy.signal import butter
 
 from bbci_calibration.analyses.drawing import Span, label
 from bbci_calibration.analyses.scores import Flags
+from bbci_calibration.events.windows import Signals
 from bbci_calibration.methods.epochs import ORDER, Band, band_pass
-from bbci_calibration.training.classes import Classes, class_of
-from bbci_online.decoding.filters import causal_filter
+from bbci_calibration.training.classes import Classes
+from bbci_calibration.training.validation import MIN_TRIALS
 from bbci_online.eeg.arrays import Floats, Integers
-from bbci_online.eeg.channels import find_channels
-from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
 
 KEPT_RATE_HZ = 200.0  # after filtering, signals are thinned to no less than this
 _SLOW_HZ = 2.0
-_GROUP = 8  # channels filtered at once
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -76,42 +72,28 @@ def filter_sections(band_hz: Band, rate_hz: float) -> Floats:
     return np.vstack((lower, butter(ORDER, min(band_hz[1], 0.45 * rate_hz), fs=rate_hz, output="sos")))
 
 
-def cut_responses(
-    recordings: Sequence[Recording], classes: Classes, channels: tuple[str, ...], span_s: Span, band_hz: Band
-) -> tuple[Responses, int]:
+def cut_responses(signals: Signals, classes: Classes, span_s: Span, band_hz: Band) -> tuple[Responses, int]:
     """The trials that lie in unbroken signal, and how many others there were."""
-    rate_hz = recordings[0].rate_hz
-    stride = max(1, int(rate_hz / max(KEPT_RATE_HZ, 4 * band_hz[1])))
-    offsets = np.arange(round(span_s[0] * rate_hz), round(span_s[1] * rate_hz), stride)
-    sections = filter_sections(band_hz, rate_hz)
-    parts, labels, marked = [], [], 0
-    for recording in recordings:
-        columns = find_channels(channels, recording.channels, recording.name)
-        known = {name: class_of(name, classes) for name in {marker.label for marker in recording.markers}}
-        events = [
-            (at, known[name]) for at, name in dict.fromkeys(recording.markers) if known[name] is not None
-        ]
-        marked += len(events)
-        for start, stop in _unbroken(recording, columns):
-            if inside := [each for each in events if start <= each[0] + offsets[0] < stop - np.ptp(offsets)]:
-                samples = np.array([at - start for at, _ in inside])[:, None] + offsets
-                parts.append(_filtered(recording.signal[start:stop], columns, sections, samples))
-                labels += [index for _, index in inside]
-    counts = Counter(labels)
-    if scarce := [name for index, name in enumerate(classes) if counts[index] < 4]:
+    start, stop = (round(time_s * signals.rate_hz) for time_s in span_s)
+    events = signals.events(classes, start, stop)
+    counts = np.bincount(events.labels, minlength=len(classes))
+    if counts.min() < MIN_TRIALS:
         raise BbciError(
-            f"The class {scarce[0]!r} has fewer than 4 trials with unbroken signal from {span_s[0]:g} to "
-            f"{span_s[1]:g} s. Shorten --span, or add recordings."
+            f"The class {list(classes)[counts.argmin()]!r} has fewer than {MIN_TRIALS} trials with unbroken "
+            f"signal from {span_s[0]:g} to {span_s[1]:g} s. Shorten --span, or add recordings."
         )
+    stride = max(1, int(signals.rate_hz / max(KEPT_RATE_HZ, 4 * band_hz[1])))
+    sections = filter_sections(band_hz, signals.rate_hz)
+    data = signals.windows(sections, events.at.shifted(stop), stop - start, lambda each: each[::stride].T)
     responses = Responses(
-        np.concatenate(parts),
-        np.array(labels),
+        data,
+        events.labels,
         tuple(classes),
-        channels,
-        rate_hz / stride,
-        offsets[0] / rate_hz,
+        signals.channels,
+        signals.rate_hz / stride,
+        start / signals.rate_hz,
     )
-    return responses, marked - len(labels)
+    return responses, len(events.left_out)
 
 
 def outliers(data: Floats) -> Flags:
@@ -120,16 +102,3 @@ def outliers(data: Floats) -> Flags:
     low, high = np.percentile(variances, (10, 90), axis=0)
     flags: Flags = (variances > high + 3 * (high - low)).mean(axis=1) > 0.2
     return flags
-
-
-def _unbroken(recording: Recording, columns: list[int]) -> list[tuple[int, int]]:
-    """The stretches between breaks and samples that are not numbers."""
-    usable = (np.abs(recording.signal) < 1e15)[:, columns].all(axis=1)
-    edges = sorted({0, len(usable), *recording.breaks, *(np.flatnonzero(np.diff(usable)) + 1).tolist()})
-    return [(start, stop) for start, stop in pairwise(edges) if stop <= len(usable) and usable[start]]
-
-
-def _filtered(signal: Floats, columns: list[int], sections: Floats, samples: Integers) -> Floats:
-    groups = (columns[first : first + _GROUP] for first in range(0, len(columns), _GROUP))
-    trials = [causal_filter(sections, signal[:, group])[samples].astype(np.float32).mT for group in groups]
-    return np.concatenate(trials, axis=1)
