@@ -10,7 +10,7 @@ SENTENCE = "THE BRAIN CAN WRITE WITHOUT HANDS"  # also what the user has to say 
 SPELLING_DEMO = Demo(
     params={"adapt": "bias"},  # a sentence takes many minutes, with no operator to centre the output
     settings={"text": SENTENCE},
-    live={"text": "YES", "patience_s": 40},
+    live={"text": "IDEA", "patience_s": 40},
 )
 
 

@@ -92,7 +92,10 @@ def likeliest(model, typed):
 
 
 def test_the_language_model_starts_from_letter_frequencies():
-    assert LanguageModel(GERMAN).predict("") == GERMAN.probabilities
+    model = LanguageModel(GERMAN)
+    assert model.predict("X") == pytest.approx(GERMAN.probabilities, abs=0.015)
+    assert likeliest(model, "") == "E"
+    assert model.predict("X ")[" "] < 0.01
 
 
 def test_the_language_model_learns_from_a_corpus():

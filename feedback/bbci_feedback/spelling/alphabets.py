@@ -40,7 +40,7 @@ class Alphabet:
         if own:
             usual = 1000 / len(_LETTERS)
             counts = {symbol: counts.get(symbol.upper(), usual) for symbol in SPACE + _checked(own)}
-        return cls(_normalized(counts), language)
+        return cls(normalized(counts), language)
 
     @property
     def symbols(self) -> str:
@@ -50,7 +50,7 @@ class Alphabet:
         """With the frequencies of `corpus`, which is in these symbols, as far as its length supports them."""
         seen = Counter(corpus)
         counts = {symbol: seen[symbol] + _PRIOR_SYMBOLS * p for symbol, p in self.probabilities.items()}
-        return Alphabet(_normalized(counts), self.language)
+        return Alphabet(normalized(counts), self.language)
 
     def bits(self, text: str) -> float:
         """The information in `text`, its symbols taken one by one."""
@@ -83,6 +83,6 @@ def _checked(own: str) -> str:
     return symbols
 
 
-def _normalized(counts: Mapping[str, float]) -> dict[str, float]:
+def normalized(counts: Mapping[str, float]) -> dict[str, float]:
     total = sum(counts.values())
     return {symbol: count / total for symbol, count in counts.items()}

@@ -8,7 +8,7 @@ from bbci_feedback.selection.view import Box
 from bbci_feedback.spelling.alphabets import DELETE, SPACE
 
 _ALONE, _AMONG_OTHERS = 190, 115  # the largest cell of a symbol
-_NAMES = {SPACE: "space", DELETE: "delete"}
+_NAMES = {SPACE: "space", DELETE: "delete", ".": "full stop"}
 
 
 def draw_symbol(canvas: Canvas, symbol: str, at: Point, size: float, goal: str | None = None) -> None:

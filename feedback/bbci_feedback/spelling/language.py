@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from bbci_feedback.spelling.alphabets import SPACE, Alphabet
+from bbci_feedback.spelling.alphabets import SPACE, Alphabet, normalized
 
 _CONTEXT = 4  # symbols looked back
+_SECOND_SPACE = 0.01  # how much less likely a space is after another
 _DOUBT = 3  # a context is trusted by half once it was seen this often for each symbol that followed it
 
 
@@ -23,7 +24,7 @@ class LanguageModel:
         """
         own = _grams(typed)
         before = SPACE + typed
-        probabilities = dict(self._alphabet.probabilities)
+        probabilities = self._alphabet.probabilities
         for length in range(min(_CONTEXT, len(before)) + 1):
             context = before[len(before) - length :]
             counts = {each: self._known[context + each] + own[context + each] for each in probabilities}
@@ -33,7 +34,9 @@ class LanguageModel:
                 probabilities = {
                     each: (counts[each] + doubt * p) / (seen + doubt) for each, p in probabilities.items()
                 }
-        return probabilities
+        if before.endswith(SPACE):  # letter frequencies do not know that a word starts with a letter
+            probabilities = {**probabilities, SPACE: _SECOND_SPACE * probabilities[SPACE]}
+        return normalized(probabilities)
 
 
 def _grams(text: str) -> Counter[str]:

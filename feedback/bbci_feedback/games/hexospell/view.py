@@ -78,7 +78,7 @@ def _draw_field(canvas: Canvas, field: Field, hexagon: int, center: Point, goal:
 
 def _draw_arrow(canvas: Canvas, scene: Scene) -> None:
     color = MUTED if scene["phase"] in (Phase.READY, Phase.HOLD) else ACTIVE
-    angle, length = scene["angle"], _REACH * (0.42 + 0.58 * scene["length"])
+    angle, length = scene["angle"], _REACH * (0.5 + 0.5 * scene["length"])
     neck = _polar(_CENTER, length - 34, angle)
     head = [_polar(neck, 20, angle - 0.25), _polar(_CENTER, length, angle), _polar(neck, 20, angle + 0.25)]
     canvas.line([_CENTER, _polar(_CENTER, _REACH, angle)], LINE, 2)
