@@ -90,6 +90,7 @@ def _call(name: str, words: list[str]) -> None:
         version_flags=(),
         result_action="return_value",
     )
+    app["--help"].show = False
     try:
         app(words, exit_on_error=False, print_error=False)
     except CycloptsError as error:

@@ -89,9 +89,8 @@ def report(subjects: dict[str, Subject]) -> None:
     if peers := {name: figures[name][0] for name in PEERS if name in figures}:
         best = min(peers, key=peers.get)
         for ours in (SAME_WORK, AUTO):
-            print(
-                f"\nThe best framework, {best}, takes {peers[best] / figures[ours][0]:.1f} times as long as {ours}."
-            )
+            ratio = peers[best] / figures[ours][0]
+            print(f"\nThe best framework, {best}, takes {ratio:.1f} times as long as {ours}.")
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ class Marker(NamedTuple):
 
 def normal_label(label: str) -> str:
     """The form in which labels are compared: `1`, `1.0`, `S  1` and `Stimulus/S  1` are all `1`."""
-    text = " ".join(label.casefold().split())
+    text = " ".join(label.casefold().split()).removeprefix("comment/")  # as BrainVision stores words
     code = _CODE.fullmatch(text)
     return str(int(code[1])) if code else text
 

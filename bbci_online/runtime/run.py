@@ -166,7 +166,7 @@ class Run:
             self._record(self.recorder, samples, stamps, results)
         for column, before in self._triggers.items():
             edges = trigger_markers(samples[:, column], before)
-            results += self._place([Marker(first + sample, label) for sample, label in edges])
+            results += self._place([Marker(first + sample, label) for sample, label in edges], are_edges=True)
             self._triggers[column] = float(samples[-1, column])
         return results
 
@@ -191,9 +191,11 @@ class Run:
             self.recorder.result(self.timeline.newest_s, decision)
             self.log("decision", decision=decision._asdict())
 
-    def _place(self, markers: list[Marker]) -> list[Decision]:
+    def _place(self, markers: list[Marker], are_edges: bool = False) -> list[Decision]:
         decisions = []
         for marker in markers:
+            if self._triggers and self.timeline.is_echo(marker, are_edges):
+                continue
             # The engine counts only the samples that it got, which are all unless a source did not fit.
             skipped = self.timeline.samples - self.engine.samples if self.engine else 0
             answers = self.engine.mark(Marker(marker.sample - skipped, marker.label)) if self.engine else []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bbci_online.eeg.arrays import Floats
-from bbci_online.eeg.markers import Marker
+from bbci_online.eeg.markers import Marker, normal_label
 from bbci_online.eeg.stamps import TOLERANCE_S, find_breaks, nearest_sample
 
 KEPT_S = 60.0  # a marker that is later than this stays in the recording, but is not placed
@@ -30,6 +30,7 @@ class Timeline:
         self._last_stamp: float | None = None
         self._stretches: deque[_Stretch] = deque()
         self._waiting: deque[tuple[float, str]] = deque(maxlen=MAX_WAITING)
+        self._unpaired: deque[tuple[int, str, bool]] = deque(maxlen=64)
 
     def restart(self, rate_hz: float) -> None:
         """The next stamps come from a new connection."""
@@ -67,6 +68,16 @@ class Timeline:
         return [
             Marker(sample, label) for time_s, label in due if (sample := self._sample_at(time_s)) is not None
         ]
+
+    def is_echo(self, marker: Marker, is_edge: bool) -> bool:
+        """Whether a code has already come the other way: many amplifiers send both an edge and a marker."""
+        code = normal_label(marker.label)
+        for other in ((marker.sample + shift, code, not is_edge) for shift in (0, -1, 1)):
+            if other in self._unpaired:
+                self._unpaired.remove(other)
+                return True
+        self._unpaired.append((marker.sample, code, is_edge))
+        return False
 
     def _sample_at(self, time_s: float) -> int | None:
         """Searches from the newest stamps back, so that after a jump of the clock those count."""

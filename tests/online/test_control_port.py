@@ -63,8 +63,9 @@ def test_any_set_applies_whole_or_is_refused(loop, changes, identity):
 
 @pytest.mark.parametrize(
     "data",
-    [b"{}", b'{"get": 1}', b'{"get": true, "set": {}}', b'{"set": {"bias": 1e999}}', b'{"note": "x"}', b"[" * 8000,
-     b'{"set": {"bias": 1' + b"0" * 5000 + b"}}", b'{"get": true}' + b" " * 9000, b'{"save": "/etc/hosts"}',
+    [b"{}", b'{"get": 1}', b'{"get": true, "set": {}}', b'{"set": {"bias": 1e999}}', b'{"note": "x"}',
+     b"[" * 8000,
+     b'{"set": {"bias": 1' + b"0" * 5000 + b"}}", b'{"get": true}' + b" " * 9000, b'{"save": "a.txt"}',
      b'{"start": {"model": "\\u0000"}}', b'{"start": {"record": "a.py"}}', b'{"start": {"modle": "a"}}'],
     ids=range(12),
 )  # fmt: skip

@@ -282,3 +282,15 @@ def test_the_command_refuses_with_the_cause(recorded, bbci):
     assert "never overwritten" in bbci.refusal("replay", recorded[0], "--csv", recorded[0])
     assert "lacks the channels Oz" in bbci.refusal("replay", recorded[0], "--model", "other.bbci")
     assert "no file absent.xdf" in bbci.refusal("replay", "absent.xdf")
+
+
+def test_a_code_that_comes_as_an_edge_and_as_a_marker_is_used_once(tmp_path):
+    codes = np.zeros(1000, np.float32)
+    codes[[100, 300, 500]] = 1
+    with Run(None, tmp_path / "run.xdf") as run:
+        run.connect(replace(SOURCE, channels=(*SOURCE.channels, Channel("Status", "trigger"))))
+        run.mark("S  1", STAMPS[101])
+        run.push(np.column_stack((SIGNAL, codes)), STAMPS)
+        run.mark("1", STAMPS[300])
+        run.mark("2", STAMPS[500])
+    assert read_run(tmp_path / "run.xdf").markers == [(100, "1"), (300, "1"), (500, "1"), (500, "2")]

@@ -48,7 +48,7 @@ class Commands:
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
-            print(f"--- {' '.join(process.args[2:])}\n{process.log.read_text(errors='replace')}")
+            print(f"--- {' '.join(map(str, process.args))}\n{process.log.read_text(errors='replace')}")
 
     def run(self, *words, timeout_s=100):
         """Run a command that must succeed."""
@@ -68,11 +68,12 @@ class Commands:
 
     def start(self, *words, prefix=()):
         """Start a command in the background; its output goes to the file `process.log`."""
+        return self.start_program(*prefix, *self._line(words))
+
+    def start_program(self, *line):
         log = self.folder / f"process-{len(self._started)}.log"
         with log.open("wb") as file:
-            process = subprocess.Popen(
-                [*prefix, *self._line(words)], cwd=self.folder, stdout=file, stderr=file
-            )
+            process = subprocess.Popen(line, cwd=self.folder, stdout=file, stderr=file)
         process.log = log
         self._started.append(process)
         return process

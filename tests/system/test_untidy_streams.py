@@ -237,7 +237,7 @@ def test_an_amplifier_dies_and_returns_with_its_channels_reversed(bbci, source_i
     )
     wait_for(lambda: sender.push(SIGNAL[200:204, ::-1]) or loop.state()["samples"] > 200)
     sender.push(SIGNAL[204:, ::-1])
-    wait_for(lambda: loop.datagram()["raw"][0] == pytest.approx(CLEAN[-1].raw[0], abs=1e-9))
+    loop.datagram(lambda each: each["raw"][0] == pytest.approx(CLEAN[-1].raw[0], abs=1e-9))
     run = finished(loop, 1200)
     assert [(each["at"], each["cause"]) for each in run.of_kind("break")] == [(200, "reconnection")]
     assert not run.steps[50].valid and len(xdf_streams(loop.record, "EEG")) == 2

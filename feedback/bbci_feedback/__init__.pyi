@@ -1,0 +1,13 @@
+from .bitrate import Score as Score
+from .bitrate import bits_per_decision as bits_per_decision
+from .bitrate import bits_per_minute as bits_per_minute
+from .drawing import palette as palette
+from .drawing.canvas import Canvas as Canvas
+from .driver import Driver as Driver
+from .game import Game as Game
+from .game import find_game as find_game
+from .rules import Control as Control
+from .rules import Inputs as Inputs
+from .rules import Rules as Rules
+from .rules import Scene as Scene
+from .rules import panel as panel
