@@ -50,7 +50,7 @@ class Subject:
         self._blocks = (
             signal[: len(signal) // step * step].astype(np.float32).reshape(-1, step, len(channels))
         )
-        self._outlet = signal_outlet(Source(self.stream, tuple(map(Channel, channels)), rate_hz))
+        self.outlet = signal_outlet(Source(self.stream, tuple(map(Channel, channels)), rate_hz))
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self._socket.settimeout(20)
@@ -72,7 +72,7 @@ class Subject:
 
     def warm_up(self, seconds: float = 3.0) -> None:
         """Wait for the connection, and fill every window."""
-        if not self._outlet.wait_for_consumers(60):
+        if not self.outlet.wait_for_consumers(60):
             raise SystemExit(f"A pipeline did not connect:\n{self.log.read_text()}")
         time.sleep(2)  # some subscribe before they are ready
         self._first_stamp = lsl.now()
@@ -87,7 +87,7 @@ class Subject:
             # Stamped by count, so that the pauses between turns are no gaps.
             stamp = self._first_stamp + (self.steps + 1) * self.step / self.rate_hz
             pushed_s = time.perf_counter()
-            self._outlet.push_chunk(block, stamp)
+            self.outlet.push_chunk(block, stamp)
             answered_s = self._await_answer()
             self.steps += 1
             if measured:
