@@ -11,7 +11,7 @@ from bbci_feedback.spelling.alphabets import DELETE, Alphabet
 from bbci_feedback.spelling.files import Transcript, read_corpus
 from bbci_feedback.spelling.language import LanguageModel
 from bbci_feedback.spelling.trees import balanced_tree, split
-from bbci_feedback.spelling.writing import Writing, WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings, Writing, WritingSettings
 from bbci_online.errors import BbciError
 
 ENGLISH, GERMAN = Alphabet.of("english"), Alphabet.of("german")
@@ -150,13 +150,13 @@ def test_a_text_that_cannot_be_typed_is_refused(text):
 def test_a_corpus_reads_the_same_in_any_usual_encoding(tmp_path, encoding):
     path = tmp_path / "Brief ä.txt"
     path.write_bytes("Schöne Grüße,\r\nJörg".encode(encoding))
-    assert read_corpus(WritingSettings(language="german", corpus=str(path))) == "SCHOENE GRUESSE JOERG"
+    assert read_corpus(SpellingSettings(language="german", corpus=str(path))) == "SCHOENE GRUESSE JOERG"
 
 
 def test_a_corpus_in_another_script_is_refused(tmp_path):
     (tmp_path / "corpus.txt").write_text("Да. Нет.", encoding="utf-8")
     with pytest.raises(BbciError, match="no word in this alphabet"):
-        read_corpus(WritingSettings(corpus=str(tmp_path / "corpus.txt")))
+        read_corpus(SpellingSettings(corpus=str(tmp_path / "corpus.txt")))
 
 
 def test_text_is_saved_with_every_symbol_and_earlier_text_is_kept(tmp_path):

@@ -6,7 +6,7 @@ from math import isfinite
 from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_feedback.spelling.codings import CODINGS
 from bbci_feedback.spelling.cost import ranked
-from bbci_feedback.spelling.writing import WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings
 from bbci_online.commands.options import Json
 from bbci_online.errors import BbciError
 from bbci_online.settings import Setting, changed
@@ -34,7 +34,7 @@ def codings(
     """
     _ACCURACY.check(accuracy)
     _FIELDS.check(fields)
-    settings = changed(WritingSettings(), {"language": language, "alphabet": alphabet})
+    settings = changed(SpellingSettings(), {"language": language, "alphabet": alphabet})
     rated = ranked(Alphabet.of(settings.language, settings.alphabet).probabilities, fields, accuracy)
     if not isfinite(rated[0].choices):
         raise BbciError(

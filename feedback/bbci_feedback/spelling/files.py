@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bbci_feedback.rules import Scene
 from bbci_feedback.spelling.alphabets import Alphabet
-from bbci_feedback.spelling.writing import WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings, WritingSettings
 from bbci_online.errors import BbciError
 from bbci_online.files.text import read_text
 from bbci_online.storage import replacing, unused
@@ -14,7 +14,7 @@ from bbci_online.storage import replacing, unused
 MAX_CORPUS_BYTES = 5_000_000
 
 
-def read_corpus(settings: WritingSettings) -> str:
+def read_corpus(settings: SpellingSettings) -> str:
     """The user's corpus in the symbols of their alphabet, or nothing if they name none."""
     if not settings.corpus:
         return ""

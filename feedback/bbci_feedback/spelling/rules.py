@@ -8,10 +8,10 @@ from bbci_feedback.bitrate import Score
 from bbci_feedback.rules import Inputs, Rules, Scene, panel
 from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_feedback.spelling.codings import Field, Kind, right_field
-from bbci_feedback.spelling.writing import Writing, WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings, Writing
 from bbci_online.eeg.markers import TIMEOUT, TRIAL, TRIAL_ENDS
 
-S = TypeVar("S", bound=WritingSettings)
+S = TypeVar("S", bound=SpellingSettings)
 
 
 class SpellingRules(Rules[S]):

@@ -13,16 +13,22 @@ class WritingSettings:
     """The settings of every speller."""
 
     text: str = setting("", "The text to copy; empty for free spelling", live=False)
-    language: str = setting("english", "Whose letter frequencies to use", choices=LANGUAGES, live=False)
-    alphabet: str = setting("", "Your own symbols, in order; space and delete are added", live=False)
-    corpus: str = setting("", "A text file from which to learn what is likely to be typed", live=False)
     save: str = setting(
         "typed.txt", "The file for the typed text, numbered if it exists; empty for none", live=False
     )
-    hints: bool = setting(True, "When copying, light up the next symbol and its field")
     patience_s: float = setting(
         180.0, "Copying ends after this long without a further right symbol", unit="s", low=10, high=3600
     )
+
+
+@dataclass(frozen=True)
+class SpellingSettings(WritingSettings):
+    """Those of the spellers that arrange their symbols by probability."""
+
+    language: str = setting("english", "Whose letter frequencies to use", choices=LANGUAGES, live=False)
+    alphabet: str = setting("", "Your own symbols, in order; space and delete are added", live=False)
+    corpus: str = setting("", "A text file from which to learn what is likely to be typed", live=False)
+    hints: bool = setting(True, "When copying, light up the next symbol and its field")
 
 
 class Writing:

@@ -10,7 +10,7 @@ from bbci_feedback.spelling.alphabets import DELETE
 from bbci_feedback.spelling.codings import Field, Kind
 from bbci_feedback.spelling.language import LanguageModel
 from bbci_feedback.spelling.rules import SpellingRules
-from bbci_feedback.spelling.writing import WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings
 from bbci_online.eeg.markers import CHOICE, HIT, MISS, TRIAL
 from bbci_online.settings import setting
 
@@ -18,7 +18,7 @@ DELETE_CHANCE = 0.1  # beside the symbols' probabilities, once there is somethin
 
 
 @dataclass(frozen=True)
-class HexoSpellSettings(WritingSettings):
+class HexoSpellSettings(SpellingSettings):
     threshold: float = setting(
         0.3,
         "Control below minus this turns the arrow, and above it makes it grow",

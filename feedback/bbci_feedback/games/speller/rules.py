@@ -12,12 +12,12 @@ from bbci_feedback.spelling.alphabets import DELETE
 from bbci_feedback.spelling.codings import CODINGS, WITH_UNDO_FIELD, Outcome, Place
 from bbci_feedback.spelling.cost import ranked, tuned
 from bbci_feedback.spelling.rules import SpellingRules
-from bbci_feedback.spelling.writing import WritingSettings
+from bbci_feedback.spelling.writing import SpellingSettings
 from bbci_online.settings import setting
 
 
 @dataclass(frozen=True)
-class SpellerSettings(CursorSteering, BasketSteering, WritingSettings):
+class SpellerSettings(CursorSteering, BasketSteering, SpellingSettings):
     selection: str = setting(
         "auto",
         "How a field is chosen; auto is the cursor, or baskets where classes or coding need more fields",
