@@ -1,1 +1,3 @@
 """The decoder: a pure function of a model, samples and events."""
+
+from bbci_online.decoding import accumulation, slow  # noqa: F401  (so that model files find their kinds)

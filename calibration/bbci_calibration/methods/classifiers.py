@@ -1,12 +1,22 @@
 """Learners: from feature vectors of (trials, windows, size) and labels 0 and 1 to a live classifier."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from scipy import sparse
+from scipy.optimize import linprog
+from sklearn.base import BaseEstimator, clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+from sklearn.svm import LinearSVC
+from sklearn.utils.validation import has_fit_parameter
 
-from bbci_online.decoding.classifiers import Classifier, Discriminant
+from bbci_online.decoding.classifiers import Classifier, Discriminant, Linear, Quadratic
 from bbci_online.eeg.arrays import Floats, Integers
+
+C = TypeVar("C", Linear, Quadratic)
 
 _LEAST_SHRINKAGE = 1e-9  # keeps features that repeat each other from making the covariance singular
 
@@ -26,6 +36,103 @@ class Lda(Learner):
     def learn(self, vectors: Floats, labels: Integers) -> Discriminant:
         means = class_means(vectors, labels)
         return Discriminant.of(means, shrunk_covariance(vectors - means[labels, None], self.shrinkage))
+
+
+@dataclass(repr=False, eq=False)
+class Rda(Learner):
+    """Regularized discriminant analysis (Friedman 1989). With neither pooling nor shrinkage it is QDA."""
+
+    pooling: float = 0.5  # how far each class's covariance moves towards their mean
+    shrinkage: float | None = None
+
+    def learn(self, vectors: Floats, labels: Integers) -> Quadratic:
+        means = class_means(vectors, labels)
+        own = np.stack([shrunk_covariance(vectors[labels == k] - means[k], self.shrinkage) for k in (0, 1)])
+        covariances = (1 - self.pooling) * own + self.pooling * own.mean(axis=0)
+        first, second = np.linalg.inv(covariances)
+        quadratic = Quadratic((first - second) / 2, second @ means[1] - first @ means[0], 0.0)
+        return to_unit_means(quadratic, vectors, labels)
+
+
+@dataclass(repr=False, eq=False)
+class Lpm(Learner):
+    """The linear programming machine, an SVM whose 1-norm leaves few weights (Dornhege 2006, 5.2.7)."""
+
+    penalty: float = 0.05  # on the weights, against the mean hinge loss
+
+    def learn(self, vectors: Floats, labels: Integers) -> Linear:
+        rows, sides, shares, unit = _rows(vectors, labels)
+        signs = 2.0 * sides[:, None] - 1
+        margins = signs * (rows - rows.mean(axis=0)) / unit
+        size = len(unit)
+        # The unknowns, none negative: both parts of the weights, both parts of the bias, and the slacks.
+        costs = np.concatenate((np.full(2 * size, self.penalty), [0, 0], shares / shares.sum()))
+        reached = sparse.hstack((margins, -margins, signs, -signs, sparse.eye_array(len(rows))))
+        solution = linprog(costs, -reached, np.full(len(rows), -1.0)).x
+        return to_unit_means(
+            Linear((solution[:size] - solution[size : 2 * size]) / unit, 0.0), vectors, labels
+        )
+
+
+@dataclass(repr=False, eq=False)
+class Borrowed(Learner):
+    """Any scikit-learn classifier. A linear one runs live; others serve for comparisons."""
+
+    estimator: Any
+    standardize: bool = True
+
+    def learn(self, vectors: Floats, labels: Integers) -> Classifier:
+        rows, sides, shares, unit = _rows(vectors, labels)
+        mean, unit = rows.mean(axis=0), unit if self.standardize else np.ones(len(unit))
+        estimator = clone(self.estimator)
+        weighting = {"sample_weight": shares} if has_fit_parameter(estimator, "sample_weight") else {}
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # validation will tell
+            estimator.fit((rows - mean) / unit, sides, **weighting)
+        if hasattr(estimator, "coef_"):
+            return to_unit_means(Linear(np.ravel(estimator.coef_) / unit, 0.0), vectors, labels)
+        return _Opaque(estimator, mean, unit)
+
+
+@dataclass(frozen=True, eq=False)
+class _Opaque(Classifier):
+    """It has no `kind`, since no model file could hold it."""
+
+    estimator: Any
+    mean: Floats
+    unit: Floats
+
+    def score(self, features: Floats) -> Floats:
+        rows = ((features - self.mean) / self.unit).reshape(-1, len(self.mean))
+        if hasattr(self.estimator, "decision_function"):
+            scores = self.estimator.decision_function(rows)
+        elif hasattr(self.estimator, "predict_proba"):
+            scores = 2 * self.estimator.predict_proba(rows)[:, 1] - 1
+        else:
+            scores = 2.0 * self.estimator.predict(rows) - 1
+        return np.reshape(scores, features.shape[:-1])
+
+
+def as_learner(classifier: Any) -> Learner:
+    return classifier if isinstance(classifier, Learner) else Borrowed(classifier)
+
+
+def logistic(penalty: float = 3.0) -> Borrowed:
+    """Penalized logistic regression (Parra et al. 2005). The penalty is weighed against a loss a trial."""
+    return Borrowed(LogisticRegression(C=1 / penalty))
+
+
+def svm(penalty: float = 10.0, standardize: bool = True) -> Borrowed:
+    return Borrowed(LinearSVC(C=1 / penalty, loss="hinge", random_state=0), standardize)
+
+
+def to_unit_means(classifier: C, vectors: Floats, labels: Integers) -> C:
+    """Scaled and shifted to put the class means at −1 and +1."""
+    low, high = class_means(classifier.score(vectors), labels)
+    scale = 2 / (high - low) if high != low else 0.0
+    bias = float(scale * (classifier.bias - (low + high) / 2))
+    if isinstance(classifier, Quadratic):
+        return Quadratic(scale * classifier.matrix, scale * classifier.weights, bias)
+    return replace(classifier, weights=scale * classifier.weights, bias=bias)
 
 
 def class_means(vectors: Floats, labels: Integers) -> Floats:
@@ -52,3 +159,14 @@ def shrunk_covariance(residuals: Floats, shrinkage: float | None = None) -> Floa
     kept = 1 - max(shrinkage, _LEAST_SHRINKAGE)
     covariance: Floats = (kept * correlation + np.eye(size)) * np.outer(deviations, deviations)
     return covariance
+
+
+def _rows(vectors: Floats, labels: Integers) -> tuple[Floats, Integers, Floats, Floats]:
+    """A row a window, its label, its weight, and each feature's deviation.
+
+    The weights add up to the number of trials, and to the same for both classes.
+    """
+    trials, windows, size = vectors.shape
+    rows, sides = vectors.reshape(-1, size), np.repeat(labels, windows)
+    deviations = rows.std(axis=0)
+    return rows, sides, trials / 2 / np.bincount(sides)[sides], np.where(deviations > 0, deviations, 1.0)

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.signal import butter, sosfilt
 
 from bbci_online.decoding.features import AveragedFeature, Feature
-from bbci_online.decoding.filters import FilterBank
 from bbci_online.decoding.model import window_samples
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.errors import BbciError
@@ -49,27 +48,16 @@ class Epochs:
     rate_hz: float
     step: int  # samples
     window_ms: float
+    cue: int  # its sample
     start: int  # the first sample of the task; those before it only settle the filters
     channels: tuple[str, ...]
     montage: Floats  # (recorded channels, channels)
     rows: Integers  # the trials in use
-    labels: Integers  # of those trials, from 0
+    pool: Integers  # the trials whose signal may be learned from: `rows`, and those of an inner test fold
+    labels: Integers  # of the trials in use, from 0
+    disturbance: Floats | None = None  # (recorded channels, samples)
+    is_exact: bool = False  # false allows single precision and thinned signals, which are much faster
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
-
-    @classmethod
-    def of(
-        cls,
-        signal: Floats,
-        labels: Integers,
-        channels: tuple[str, ...],
-        rate_hz: float,
-        *,
-        step: int,
-        window_ms: float,
-        start_s: float,
-    ) -> Self:
-        start, rows = round(start_s * rate_hz), np.arange(len(signal))
-        return cls(signal, rate_hz, step, window_ms, start, channels, np.eye(len(channels)), rows, labels)
 
     def __getitem__(self, trials: Any) -> Self:
         return replace(self, rows=self.rows[trials], labels=self.labels[trials])
@@ -116,38 +104,48 @@ class Epochs:
 
     def covariances(self, sos: Floats) -> Floats:
         """Of each trial's band-passed task, (trials, channels, channels)."""
+        return self.all_covariances(sos)[self.rows]
+
+    def all_covariances(self, sos: Floats) -> Floats:
+        """The same for all trials of `signal`."""
 
         def compute() -> Floats:
             task = self._filtered(sos)[..., self.start // self.stride :]
-            return np.stack([each @ each.T for each in map(np.float64, task)]) / task.shape[-1]  # type: ignore[no-any-return]
+            trials = (each.astype(float) for each in task)
+            return np.stack([each @ each.T / task.shape[-1] for each in trials])
 
-        return self.remember(("covariances", sos.tobytes(), self.start), compute)[self.rows]
+        return self.remember(("covariances", sos.tobytes()), compute)
 
-    def ends(self, hop_s: float = HOP_S, first: int | None = None) -> Integers:
-        """Where windows end: at steps of the live loop, by default wholly inside the task."""
+    def ends(self, hop_s: float = HOP_S) -> Integers:
+        """The samples at which windows inside the task end, about `hop_s` apart. All are ends of steps."""
+        return self.ends_from(self.start + round(self.window_ms * self.rate_hz / 1000), hop_s)
+
+    def ends_after_cue(self, hop_s: float = 0.0) -> Integers:
+        return self.ends_from(max(self.cue + 1, round(self.window_ms * self.rate_hz / 1000)), hop_s)
+
+    def ends_from(self, first: int, hop_s: float) -> Integers:
         hop = max(1, round(hop_s * self.rate_hz / self.step)) * self.step
-        window = round(self.window_ms * self.rate_hz / 1000)
         last = self.signal.shape[-1] // self.step * self.step
-        first = min(self.start + window, last) if first is None else max(first, window)
-        return np.arange(last, first - 1, -hop)[::-1]
+        return np.arange(last, min(first, last) - 1, -hop)[::-1]
 
     def vectors(self, feature: Feature, ends: Integers | None = None) -> Floats:
         """A feature of `channels` in sliding windows, (trials, windows, size)."""
         ends = self.ends() if ends is None else ends
         bank = feature.filters
         size = window_samples(feature, feature.window_ms, self.rate_hz, self.step)
-        if not isinstance(feature, AveragedFeature) or not self._can_thin(bank):
-            recorded = replace(feature, filters=replace(bank, spatial=self.montage @ bank.spatial))
-            return np.concatenate(
-                [slide(recorded, self.signal[rows], ends, size) for rows in self._chunks(self.rows)]
-            )
-        bands = zip(bank.spatial.astype(np.float32), bank.sos, strict=True)
-        signals = np.stack([(each.T @ self._filtered(sos))[self.rows] for each, sos in bands], 1, dtype=float)
-        return _describe(feature, signals.mT, ends // self.stride, max(1, size // self.stride))
-
-    def _can_thin(self, bank: FilterBank) -> bool:
-        known = all((sos.tobytes(), self.montage.tobytes()) in self._memory for sos in bank.sos)
-        return known and bank.fir is None and bank.mixing is None
+        is_plain = isinstance(feature, AveragedFeature) and bank.fir is None and bank.mixing is None
+        if self.is_exact or not is_plain:
+            recorded = replace(bank, spatial=self.montage @ bank.spatial)
+            chunks = (recorded.apply(self.signal[rows].mT) for rows in self._chunks(self.rows))
+            return np.concatenate([_describe(feature, signals, ends, size) for signals in chunks])
+        ends, size = ends // self.stride, max(1, size // self.stride)
+        first = max(0, ends[0] - size)
+        low, high = self.rows.min(), self.rows.max() + 1  # a slice, since copying trials costs more than this
+        signals = [
+            (spatial.T @ self._filtered(sos)[low:high, :, first:])[self.rows - low]
+            for spatial, sos in zip(bank.spatial.astype(np.float32), bank.sos, strict=True)
+        ]
+        return _describe(feature, np.stack(signals, axis=1, dtype=float).mT, ends - first, size)
 
     def _filtered(self, sos: Floats) -> Floats:
         def compute() -> Floats:
@@ -162,11 +160,6 @@ class Epochs:
 
     def _chunks(self, rows: Integers) -> list[Integers]:
         return np.array_split(rows, min(len(rows), 1 + len(rows) * self.signal[0].size // _CHUNK))
-
-
-def slide(feature: Feature, signal: Floats, ends: Integers, size: int) -> Floats:
-    """Exactly what the live loop computes from (trials, channels, samples), in windows of `size` samples."""
-    return _describe(feature, feature.filters.apply(signal.mT), ends, size)
 
 
 def _describe(feature: Feature, signals: Floats, ends: Integers, size: int) -> Floats:

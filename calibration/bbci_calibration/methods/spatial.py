@@ -1,6 +1,10 @@
 """The algebra of spatial filters. Filters are columns: (channels, filters)."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from bbci_online.eeg.arrays import Floats
 
@@ -30,11 +34,41 @@ def diagonalize(target: Floats, total: Floats) -> tuple[Floats, Floats]:
     return ratios, white @ rotation
 
 
-def csp(first: Floats, second: Floats, per_class: int = 3) -> Floats:
+def csp(first: Floats, second: Floats, per_class: int = 3, penalty: Floats | None = None) -> Floats:
     """Common spatial patterns of two covariances: filters with most power in the first, then the second."""
-    _, filters = diagonalize(second, first + second)
-    count = filters.shape[1]
-    return filters if count <= 2 * per_class else filters[:, np.r_[:per_class, count - per_class : count]]
+    total = first + second
+    _, filters = diagonalize(second, total)
+    if penalty is None or filters.shape[1] <= 2 * per_class:
+        return both_ends(filters, 2 * per_class)
+    for_first, for_second = (favouring(each, total, per_class, penalty) for each in (first, second))
+    return np.hstack((for_first[:, ::-1], for_second))
+
+
+def favouring(target: Floats, total: Floats, count: int, penalty: Floats) -> Floats:
+    """The filters with the largest wᵀ target w / wᵀ (total + penalty) w, the best last."""
+    white = whitener(total)
+    _, rotation = diagonalize(white.T @ target @ white, np.eye(white.shape[1]) + white.T @ penalty @ white)
+    return white @ rotation[:, -count:]
+
+
+def both_ends(columns: NDArray[Any], count: int) -> NDArray[Any]:
+    """`count` of the columns, half from either end."""
+    size = columns.shape[-1]
+    return columns if size <= count else columns[..., np.r_[: count // 2, size - (count + 1) // 2 : size]]
+
+
+def principal(covariance: Floats, most: int) -> Floats:
+    """The strongest principal axes, within the data's rank."""
+    axes = whitener(covariance)[:, -most:]
+    scaled: Floats = axes / np.linalg.norm(axes, axis=0)
+    return scaled
+
+
+def matrix_function(symmetric: Floats, function: Callable[[Floats], Floats]) -> Floats:
+    """Apply a function to the eigenvalues of each matrix."""
+    values, vectors = np.linalg.eigh(symmetric)
+    result: Floats = (vectors * function(values)[..., None, :]) @ vectors.mT
+    return result
 
 
 def patterns(filters: Floats, covariance: Floats) -> Floats:

@@ -13,7 +13,7 @@ IMAGERY_CUES = ("left", "right", "foot", "tongue", "rest")
 _MOST_LISTED = 20
 
 
-def parse_classes(classes: ClassesLike) -> Classes:
+def parse_classes(classes: ClassesLike, least: int = 2) -> Classes:
     """From `left=T1,right=T2`, `hand=T1+T2,rest=T0`, `left,foot`, a list of such words, or a mapping."""
     if isinstance(classes, Mapping):
         pairs = [(name, (cues,) if isinstance(cues, str) else tuple(cues)) for name, cues in classes.items()]
@@ -21,7 +21,7 @@ def parse_classes(classes: ClassesLike) -> Classes:
         words = classes.split(",") if isinstance(classes, str) else classes
         pairs = [_pair(word) for word in words]
     parsed = dict(pairs)
-    if len(parsed) < max(2, len(pairs)) or not all(name and cues and all(cues) for name, cues in pairs):
+    if len(parsed) < max(least, len(pairs)) or not all(name and cues and all(cues) for name, cues in pairs):
         raise BbciError("--classes takes two or more different classes, as in left=T1,right=T2.")
     for name, cues in parsed.items():
         if len(name) > 64 or set(name) & set(".=*") or name in ("feedback", "other"):
@@ -33,13 +33,16 @@ def parse_classes(classes: ClassesLike) -> Classes:
 
 
 def find_classes(
-    recordings: Sequence[Recording], classes: ClassesLike | None, usual: Mapping[str, tuple[str, ...]]
+    recordings: Sequence[Recording],
+    classes: ClassesLike | None,
+    usual: Mapping[str, tuple[str, ...]],
+    least: int = 2,
 ) -> Classes:
     """The classes asked for, or else those of the `usual` ones that were recorded. All have markers."""
     counts = label_counts(marker for recording in recordings for marker in recording.markers)
-    wanted = dict(usual) if classes is None else parse_classes(classes)
+    wanted = dict(usual) if classes is None else parse_classes(classes, least)
     found = {name: cues for name, cues in wanted.items() if any(label_matches(each, cues) for each in counts)}
-    if classes is None and len(found) < 2:
+    if classes is None and len(found) < least:
         raise BbciError(f"Name the classes, as in --classes left=T1,right=T2. {_seen(counts)}")
     if classes is not None and (missing := [name for name in wanted if name not in found]):
         raise BbciError(

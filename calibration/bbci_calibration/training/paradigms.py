@@ -15,16 +15,24 @@ from bbci_online.files.reading import read_recording
 
 # Each with its own options, and the flags that give them.
 PARADIGMS = {
-    "imagery": {"keep": "--keep", "interval_s": "--interval", "eyes": "--eyes", "earlier": "--earlier"},
+    "imagery": {
+        "keep": "--keep",
+        "interval_s": "--interval",
+        "eyes": "--eyes",
+        "disturbance": "--disturbance",
+        "earlier": "--earlier",
+    },
     "selfpaced": {"lead_ms": "--lead", "false_alarms": "--false-alarms", "extend": "--extend"},
     "erp": {"extend": "--extend"},
     "error": {"false_alarms": "--false-alarms", "extend": "--extend"},
 }
 MAX_STEP_MS = 1000.0
 
+Source = Recording | str | Path
+
 
 def train(
-    recordings: Recording | str | Path | Sequence[Recording | str | Path],
+    recordings: Source | Sequence[Source],
     classes: ClassesLike | None = None,
     *,
     paradigm: str = "imagery",
@@ -48,14 +56,19 @@ def train(
         raise BbciError(f"--window must be more than 0 and at most {MAX_WINDOW_MS:g} ms.")
     if not 0 < step_ms <= MAX_STEP_MS:
         raise BbciError(f"--step must be more than 0 and at most {MAX_STEP_MS:g} ms.")
-    given = [recordings] if isinstance(recordings, Recording | str | Path) else recordings
-    if not given:
+    if not (loaded := _loaded(recordings)):
         raise BbciError("There is no recording to train on. Name one or more.")
-    loaded = [each if isinstance(each, Recording) else read_recording(Path(each)) for each in given]
     options |= {"method": method, "window_ms": window_ms, "step_ms": step_ms}
     options["progress"] = progress or (lambda share, doing: None)
     if paradigm == "imagery":
+        options |= {name: _loaded(options[name])[0] for name in ("eyes", "disturbance") if name in options}
+        options["earlier"] = _loaded(options.get("earlier", ()))
         return train_imagery(loaded, classes, **options)
     from bbci_calibration.events.training import train_events  # which builds on this package
 
     return train_events(loaded, classes, paradigm=paradigm, **options)
+
+
+def _loaded(sources: Source | Sequence[Source]) -> list[Recording]:
+    listed = [sources] if isinstance(sources, Recording | str | Path) else sources
+    return [each if isinstance(each, Recording) else read_recording(each) for each in listed]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bbci_calibration.methods.artifacts import ARTIFACT_BAND
 from bbci_calibration.methods.epochs import band_pass
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.eeg.arrays import Floats
@@ -11,7 +12,6 @@ from bbci_online.eeg.channels import find_channels
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
 
-ARTIFACT_BAND = (5.0, 40.0)
 FLAT, NOISY = 1e-4, 50.0  # times the power of the median channel
 _PROBES, _PROBE_S = 40, 2.0
 

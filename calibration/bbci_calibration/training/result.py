@@ -1,15 +1,13 @@
 """What a training gives, whatever the paradigm."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from bbci_calibration.progress import Progress as Progress
 from bbci_calibration.training.validation import Estimate
 from bbci_online import __version__
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats, Integers
-
-Progress = Callable[[float, str], None]  # the share that is done, and what is being done
 
 
 class LeftOut(NamedTuple):
@@ -76,6 +74,9 @@ class Training:
     def usable(self) -> bool:
         """Whether the accuracy is better than chance."""
         return self.estimate.usable
+
+    def warned(self, *warnings: str) -> Self:
+        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
 
     def summary(self) -> dict[str, Any]:
         """The result as JSON."""

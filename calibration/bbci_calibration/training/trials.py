@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,7 @@ def cut_trials(
 ) -> Trials:
     """All whole trials. They end with the interval, or sooner where the cues do."""
     rate_hz = recordings[0].rate_hz
+    _check_distinct(recordings)
     cues = [cue for recording in recordings for cue in _cues(recording, classes)]
     lead, length = round(LEAD_S * rate_hz), _common_length(cues, rate_hz, window_ms, interval_s)
     columns = {each: find_channels(channels, each.channels, each.name) for each in recordings}
@@ -103,6 +105,13 @@ def check_enough(labels: Integers, classes: Classes, left_out: Sequence[LeftOut]
                 f"The class {name!r} has {count} whole trials{lost}, and training needs {MIN_TRIALS}. "
                 "Record more, or leave it out with --classes."
             )
+
+
+def _check_distinct(recordings: Sequence[Recording]) -> None:
+    """A trial that is both learned and tested would flatter the estimate."""
+    for first, second in combinations(recordings, 2):
+        if first.markers == second.markers and np.array_equal(first.signal, second.signal, equal_nan=True):
+            raise BbciError(f"{first.name} and {second.name} are the same recording. Give it once.")
 
 
 def _cues(recording: Recording, classes: Classes) -> Iterator[Cue]:

@@ -5,9 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
+from bbci_calibration.methods.folds import FOLDS, chronological_folds
 from bbci_online.eeg.arrays import Floats, Integers
 
-FOLDS = 8
+__all__ = ["FOLDS", "MIN_TRIALS", "Estimate", "chronological_folds", "decisions", "estimate"]
+
 MIN_TRIALS = 4  # of each class
 # Each trial is tested and also trains the other folds, which can double the variance of the mean.
 _FOLD_DEPENDENCE = 2.0
@@ -26,16 +28,6 @@ class Estimate:
     @property
     def usable(self) -> bool:
         return self.accuracy > self.chance_bound
-
-
-def chronological_folds(labels: Integers, folds: int = FOLDS) -> list[tuple[Integers, Integers]]:
-    """Training and test trials. Each fold tests one stretch in time of each class."""
-    place = np.empty(len(labels))
-    for label in np.unique(labels):
-        count = np.count_nonzero(labels == label)
-        place[labels == label] = (np.arange(count) + 0.5) / count
-    fold = (place * folds).astype(int)
-    return [(np.flatnonzero(fold != each), np.flatnonzero(fold == each)) for each in np.unique(fold)]
 
 
 def decisions(scores: Floats) -> Integers:

@@ -1,0 +1,72 @@
+"""CSP with the priors that a short calibration needs."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from bbci_calibration.methods.csp import FILTER_BANK
+from bbci_calibration.methods.epochs import Band, Epochs, band_pass
+from bbci_calibration.methods.front import Front, band_power, by_class
+from bbci_calibration.methods.montage import MOTOR_CENTRES, distances
+from bbci_calibration.methods.spatial import both_ends, matrix_function, principal, shrunk
+from bbci_online.decoding.features import Feature
+from bbci_online.eeg.arrays import Floats
+
+_MOST_UNPLACED = 32  # of more channels without places, only the principal components are kept
+_FLOOR = 0.01  # added to whitened variances, so that no empty direction has a huge logarithm
+
+
+@dataclass(repr=False, eq=False)
+class FocalCsp(Front):
+    """Filter-bank CSP that expects compact sources near the motor areas, alike in all bands.
+
+    Symmetric whitening sharpens each channel but leaves it in its place. There the classes' mean matrix
+    logarithms are compared, which no single trial can dominate. Plain CSP would take the eigenvectors of
+    that difference. Here its entries are first damped where their two channels lie far apart or far from
+    the motor areas, and each band borrows from the others.
+    """
+
+    bands: tuple[Band, ...] = FILTER_BANK
+    per_class: int = 2
+    source_m: float = 0.07  # how far apart two channels can be and still share a source
+    area_m: float = 0.04  # how far from C3, Cz or C4 a source is expected
+    borrowing: float = 1.0  # the weight of the mean of all bands, beside a band's own difference
+    shrinkage: float = 0.005
+
+    is_by_band: ClassVar[bool] = True
+
+    def learn(self, epochs: Epochs) -> Feature:
+        sos = [band_pass(band, epochs.rate_hz) for band in self.bands]
+        key = "logarithms", self.bands, self.shrinkage, epochs.pool.tobytes()
+        whiteners, logarithms, rank = epochs.remember(key, lambda: self._logarithms(epochs, sos))
+        first, second = by_class(logarithms[epochs.rows], epochs)
+        differences = second - first + self.borrowing * (second - first).mean(axis=0)
+        if whiteners.shape[2] == len(epochs.channels):
+            differences *= _prior(epochs.channels, self.source_m, self.area_m)
+        rotations = both_ends(np.linalg.eigh(differences).eigenvectors, min(2 * self.per_class, rank))
+        return band_power(epochs, list(whiteners @ rotations), sos)
+
+    def _logarithms(self, epochs: Epochs, sos: list[Floats]) -> tuple[Floats, Floats, int]:
+        """Each band's whitener, the whitened logarithms as (all trials, bands, size, size), and the rank."""
+        covariances = np.stack([epochs.all_covariances(each) for each in sos], axis=1)
+        pooled = covariances[epochs.pool]
+        power = np.trace(pooled, axis1=2, axis2=3)[..., None, None]
+        means = np.mean(pooled * np.sqrt(np.median(power, axis=0) / power), axis=0)  # loud trials count less
+        axes = principal(means.sum(axis=0), _MOST_UNPLACED)
+        rank = axes.shape[1]
+        if rank < _MOST_UNPLACED or np.isfinite(distances(epochs.channels, MOTOR_CENTRES)).mean() > 0.5:
+            axes = np.eye(len(epochs.channels))
+        whiteners = axes @ matrix_function(shrunk(axes.T @ means @ axes, self.shrinkage), lambda v: v**-0.5)
+        whitened = whiteners.mT @ covariances @ whiteners
+        return whiteners, matrix_function(whitened, lambda values: np.log(values + _FLOOR)), rank
+
+
+@lru_cache(maxsize=8)
+def _prior(channels: tuple[str, ...], source_m: float, area_m: float) -> Floats:
+    """From 0 to 1 for each pair of channels. Nothing is held against a channel without a place."""
+    apart = np.nan_to_num(distances(channels, channels))
+    away = np.nan_to_num(distances(channels, MOTOR_CENTRES).min(axis=1))
+    prior: Floats = np.exp(-((apart / source_m) ** 2 + np.add.outer(away**2, away**2) / area_m**2) / 2)
+    return prior

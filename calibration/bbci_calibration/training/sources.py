@@ -1,0 +1,92 @@
+"""What a model rests on: its components on the scalp, and whether they look like the brain."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.signal import sosfreqz
+
+from bbci_calibration.methods.epochs import Band, Epochs
+from bbci_calibration.methods.method import Learned, Part
+from bbci_calibration.methods.montage import RIM
+from bbci_calibration.methods.spatial import patterns
+from bbci_calibration.training.result import Component
+from bbci_online.decoding.classifiers import Classifier
+from bbci_online.decoding.features import BandPower
+from bbci_online.decoding.filters import causal_filter
+from bbci_online.decoding.slow import Level
+from bbci_online.eeg.arrays import Floats
+from bbci_online.eeg.positions import flat_positions, standard_name
+
+SUSPECT_SHARE = 0.3  # of the output, from components on the rim
+RIM_EXCESS = 1.5  # a pattern lies on the rim if it is this much stronger there than anywhere else
+_PATTERN_TRIALS = 40
+
+
+def components(learned: Learned, epochs: Epochs) -> tuple[Component, ...]:
+    """Of band power and slow potentials, over the recorded channels. The weightiest come first."""
+    epochs = replace(epochs, montage=learned.montage)[~np.isin(epochs.rows, learned.rejected)]
+    vectors = {part: epochs.vectors(part.feature) for part in learned.parts}
+    weights = {part: np.zeros(each.shape[-1]) for part, each in vectors.items()}
+    for parts, classifier in learned.outputs:
+        slopes = _slopes(classifier, np.concatenate([vectors[part] for part in parts], axis=-1))
+        edges = np.cumsum([len(weights[part]) for part in parts])[:-1]
+        for part, each in zip(parts, np.split(slopes, edges), strict=True):
+            weights[part] = np.where(np.abs(each) > np.abs(weights[part]), each, weights[part])
+    found = [each for part in vectors for each in _of_part(part, weights[part], vectors[part], epochs)]
+    return tuple(sorted(found, key=lambda each: -abs(each.weight)))
+
+
+def artifact_warnings(found: tuple[Component, ...], channels: tuple[str, ...]) -> Iterator[str]:
+    """A warning if much of the output comes from sources that are strongest on the rim of the cap."""
+    x, y = flat_positions(channels).T
+    rim, inside = np.hypot(x, y) >= RIM, np.hypot(x, y) < RIM
+    if not (found and rim.any() and inside.any()):
+        return
+    strengths = np.abs([each.pattern - np.median(each.pattern) for each in found])
+    shares = np.square([each.weight for each in found])
+    is_suspect = strengths[:, rim].max(axis=1) > RIM_EXCESS * strengths[:, inside].max(axis=1)
+    if shares[is_suspect].sum() > SUSPECT_SHARE * shares.sum():
+        peak = np.flatnonzero(rim)[strengths[is_suspect][0, rim].argmax()]
+        cause = "eyes or facial muscles" if y[peak] > 0.3 else "jaw or neck muscles"
+        cause = "visual alpha or neck muscles" if y[peak] < -0.5 else cause
+        yield (
+            f"A weighty pattern is strongest at {standard_name(channels[peak])}, so the model may rest on "
+            f"{cause}. Check the report, and ask the participant to keep still and look at the cross."
+        )
+
+
+def _slopes(classifier: Classifier, vectors: Floats) -> Floats:
+    """How the output changes with each feature, at their mean."""
+    mean, nudges = vectors.mean(axis=(0, 1)), 1e-3 * np.eye(vectors.shape[-1])
+    return (classifier.score(mean + nudges) - classifier.score(mean - nudges)) / 2e-3
+
+
+def _of_part(part: Part, weights: Floats, vectors: Floats, epochs: Epochs) -> Iterator[Component]:
+    bank = part.feature.filters
+    if not isinstance(part.feature, BandPower | Level):
+        return
+    spatial, shares = epochs.montage @ bank.spatial, weights * vectors.std(axis=(0, 1))
+    if isinstance(part.feature, Level):  # its channels add up to one filter
+        spatial, shares = spatial @ weights[:, None], np.array([(vectors @ weights).std()])
+    for band, own in enumerate(shares.reshape(bank.shape[0], -1)):
+        shapes = patterns(spatial[band], _covariance(epochs, bank.sos[band]))
+        band_hz = _pass_band(bank.sos[band], epochs.rate_hz)
+        for column, share in enumerate(own):
+            yield Component(band_hz, spatial[band, :, column], shapes[:, column], float(share))
+
+
+def _covariance(epochs: Epochs, sos: Floats) -> Floats:
+    """Of all recorded channels, from some of the trials."""
+    total = np.zeros((epochs.signal.shape[1],) * 2)
+    for row in epochs.rows[:: 1 + len(epochs) // _PATTERN_TRIALS]:
+        task = causal_filter(sos, epochs.signal[row], axis=1)[:, epochs.start :: epochs.stride]
+        total += task @ task.T
+    return total
+
+
+def _pass_band(sos: Floats, rate_hz: float) -> Band:
+    frequencies_hz = np.arange(0, rate_hz / 2, 0.1)
+    gains = np.abs(sosfreqz(sos, frequencies_hz, fs=rate_hz)[1])
+    passed = frequencies_hz[gains >= 0.7 * gains.max()]
+    return round(float(passed[0]), 1), round(float(passed[-1]), 1)
