@@ -31,15 +31,15 @@ class Wave(NamedTuple):
 
 SEEN = (Wave(Dipole("Oz"), 3.0, 0.11, 0.02, 0.02),)  # any flash
 ATTENDED = (
-    Wave(Dipole("PO7"), -3.0, 0.2, 0.03, 0.03),  # the N200
-    Wave(Dipole("PO8"), -3.0, 0.2, 0.03, 0.03),
-    Wave(Dipole("Pz", 0.55), 6.0, 0.33, 0.05, 0.09),  # the P300
+    Wave(Dipole("PO7"), -6.0, 0.2, 0.03, 0.03),  # the N200
+    Wave(Dipole("PO8"), -6.0, 0.2, 0.03, 0.03),
+    Wave(Dipole("Pz", 0.55), 12.0, 0.33, 0.05, 0.09),  # the P300
 )
 ERROR = (
-    Wave(Dipole("FCz", 0.6), -8.0, 0.25, 0.03, 0.03),  # the error negativity
-    Wave(Dipole("Cz", 0.55), 10.0, 0.37, 0.04, 0.08),  # the error positivity
+    Wave(Dipole("FCz", 0.6), -12.0, 0.25, 0.03, 0.03),  # the error negativity
+    Wave(Dipole("Cz", 0.55), 16.0, 0.37, 0.04, 0.08),  # the error positivity
 )
-CORRECT = (ERROR[0]._replace(peak_uv=-2.0),)  # the negativity follows right choices too, but weaker
+CORRECT = (ERROR[0]._replace(peak_uv=-3.0),)  # the negativity follows right choices too, but weaker
 
 # The cortex that prepares each movement. Finger and shoulder are of the right arm, and lie close together.
 MOVERS = {"left": "C4", "right": "C3", "finger": "C3", "shoulder": "C1", "foot": "Cz"}
@@ -48,8 +48,8 @@ MOVERS = {"left": "C4", "right": "C3", "finger": "C3", "shoulder": "C1", "foot":
 def readiness(area: str) -> tuple[Wave, ...]:
     """A slow negativity over the midline, and in the last half second a steeper one over `area`."""
     return (
-        Wave(Dipole("FCz", 0.55), -7.0, 0.0, READINESS_S / _WIDTHS, 0.1),
-        Wave(Dipole(area), -9.0, -0.02, 0.2, 0.08),
+        Wave(Dipole("FCz", 0.55), -10.0, 0.0, READINESS_S / _WIDTHS, 0.1),
+        Wave(Dipole(area, 0.75), -15.0, -0.05, 0.2, 0.08),
     )
 
 

@@ -24,7 +24,7 @@ ALL_PASS = np.array([[1.0, 0, 0, 1, 0, 0]])
 RHYTHM_BAND_HZ, RHYTHM_WINDOW_MS = (7.0, 30.0), 400.0
 ERP_BAND_HZ, ERP_ORDER = (1.0, 24.0), 4
 INTERVAL_MS, MOST_INTERVALS = 20.0, 50
-MOST_COMPONENTS = 24  # of a large cap; interval means of all its channels would be thousands of features
+MOST_SIGNALS = 8  # for interval means; all channels of a large cap would give more features than targets
 XDAWN_FILTERS = 2  # a class
 SHRINKAGE = 0.01  # of the covariances behind spatial filters
 RIDGE = 1e-3
@@ -134,10 +134,14 @@ class IntervalMeans(_Erp):
 
     def learn(self, summaries: Floats, labels: Integers) -> Feature:
         covariance = _spatial_covariance(summaries)
-        deviations = np.sqrt(np.diag(covariance))
-        scales = 1 / np.where(deviations**2 > RANK_TOLERANCE * covariance.max(), deviations, np.inf)
-        _, axes = np.linalg.eigh(covariance * np.outer(scales, scales))
-        spatial = scales[:, None] * axes[:, -MOST_COMPONENTS:]
+        if len(covariance) > MOST_SIGNALS:
+            difference = summaries[labels == 1].mean(axis=0) - summaries[labels == 0].mean(axis=0)
+            spatial = _xdawn(difference, covariance, MOST_SIGNALS)
+        else:
+            variances = np.diag(covariance)
+            spatial = np.diag(
+                np.where(variances > RANK_TOLERANCE * variances.max(), variances, np.inf) ** -0.5
+            )
         return Potentials(self._filters(spatial), self.window_ms, self.weights)
 
     def discriminant(self, feature: Feature, summaries: Floats, labels: Integers) -> Discriminant:
@@ -153,12 +157,12 @@ class Xdawn(_Erp):
         from pyriemann.geometry.base import invsqrtm  # slow to import
         from pyriemann.geometry.mean import mean_riemann
 
-        total = shrunk(_spatial_covariance(summaries), SHRINKAGE)
+        total = _spatial_covariance(summaries)
         means = [summaries[labels == side].mean(axis=0) for side in (0, 1)]
-        filters = [diagonalize(_spatial_covariance(mean), total)[1][:, -XDAWN_FILTERS:] for mean in means]
+        filters = [_xdawn(mean, total, XDAWN_FILTERS) for mean in means]
         prototypes = np.hstack([mean @ each for mean, each in zip(means, filters, strict=True)])
         prototypes /= np.maximum(prototypes.std(axis=0), TINY)
-        spatial = np.hstack(filters) if len(total) > 2 * XDAWN_FILTERS else whitener(total)
+        spatial = np.hstack(filters) if len(total) > 2 * XDAWN_FILTERS else whitener(shrunk(total, SHRINKAGE))
         joined = np.dstack([np.tile(prototypes, (len(summaries), 1, 1)), summaries @ spatial])
         joined -= joined.mean(axis=1, keepdims=True)
         covariances = joined.mT @ joined / len(prototypes) + RIDGE * np.eye(joined.shape[-1])
@@ -171,6 +175,11 @@ class Xdawn(_Erp):
         assert isinstance(feature, ErpCovariance)
         points = np.eye(len(self.weights))  # the summaries are reduced already
         return replace(feature, weights=points).describe((summaries @ feature.filters.spatial[0])[:, None])
+
+
+def _xdawn(evoked: Floats, total: Floats, count: int) -> Floats:
+    """The filters that pass most of a (times, channels) response for what they pass in all."""
+    return diagonalize(_spatial_covariance(evoked), shrunk(total, SHRINKAGE))[1][:, -count:]
 
 
 def _spatial_covariance(points: Floats) -> Floats:

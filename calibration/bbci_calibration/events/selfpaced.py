@@ -37,7 +37,7 @@ def train_selfpaced(
         raise BbciError(f"--lead must be from 0 to {MAX_LEAD_MS:g} ms.")
     if not 0 < false_alarms <= 30:
         raise BbciError("--false-alarms counts a minute here: more than 0 and at most 30.")
-    found = find_classes(signals.recordings, classes, _pressed(signals))
+    found = find_classes(signals.recordings, classes, pressed(signals))
     check_two(found, "--classes left=key/left,right=key/right")
     decoder = SelfPacedDecoder(signals.rate_hz, method, window_ms or LRP_WINDOW_MS).prepare()
     leads_ms = [lead_ms + each for each in EARLIER_MS]
@@ -82,7 +82,7 @@ def train_selfpaced(
     return with_detection(training, detector, signals, events.at.shifted(-lead), false_alarms)
 
 
-def _pressed(signals: Signals) -> Classes:
+def pressed(signals: Signals) -> Classes:
     """The classes that our own paradigm recorded. The alphabet puts left and finger first."""
     labels = {marker.label for recording in signals.recordings for marker in recording.markers}
     return {label.partition("/")[2]: (label,) for label in sorted(labels) if label.startswith(f"{KEY}/")}

@@ -19,7 +19,7 @@ class ArmPlayer(Player):
 PLAYER = ArmPlayer
 DEMO = Demo(
     paradigm="selfpaced",
-    calibration={"classes": "finger,shoulder", "break_every": 0},
+    calibration={"classes": "finger,shoulder", "trials": 300, "break_every": 0},
     training={"paradigm": "selfpaced"},
     settings={"trials": 50},
     live={"trials": 25},

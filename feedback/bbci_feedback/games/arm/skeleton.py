@@ -38,24 +38,24 @@ class Pose(NamedTuple):
 
 
 _ARM = (Bone(330, 52, -32, 50), Bone(350, -62, 14, 31), Bone(128, 2, 16, 34))
-_INDEX = (Bone(80, 2, 30, 16), Bone(52, 8, 26, 14), Bone(42, 6, 16, 12))
+_INDEX = (Bone(86, 2, 30, 16), Bone(56, 8, 24, 14), Bone(44, 6, 14, 12))
 _OTHERS = (
-    (Bone(56, 66, 4, 14), Bone(36, 58, 0, 12), Bone(28, 36, 0, 11)),
-    (Bone(68, 52, 5, 15), Bone(44, 58, 0, 13), Bone(32, 34, 0, 11)),
-    (Bone(76, 36, 10, 16), Bone(50, 56, 2, 14), Bone(36, 32, 0, 12)),
+    (Bone(54, 82, 2, 14), Bone(36, 72, 0, 12), Bone(28, 40, 0, 11)),
+    (Bone(66, 64, 3, 15), Bone(42, 78, 0, 13), Bone(32, 42, 0, 11)),
+    (Bone(74, 44, 6, 16), Bone(48, 80, 2, 14), Bone(34, 44, 0, 12)),
 )
-_THUMB = (Bone(62, 44, 0, 20), Bone(50, -10, 0, 17), Bone(40, -16, 0, 14))
+_THUMB = (Bone(60, 36, 0, 20), Bone(48, -8, 0, 17), Bone(40, -16, 0, 14))
 
 
 def pose(finger: float, shoulder: float) -> Pose:
     """With the index finger bent and the shoulder lifted by these shares of their travel."""
     arm = _chain(Joint(*SHOULDER, 70, 0), _ARM, shoulder)
-    wrist, knuckles = arm[-2:]
+    knuckles = arm[-1]
     fingers = [
         _chain(knuckles.moved(-5 * depth, 4 * depth - 8, 19), bones, finger)
         for depth, bones in zip((3, 2, 1, 0), (*_OTHERS, _INDEX), strict=True)
     ]
-    return Pose(arm, fingers, _chain(wrist.moved(42, 8, 25), _THUMB, finger))
+    return Pose(arm, fingers, _chain(knuckles.moved(-86, 10, 24), _THUMB, finger))
 
 
 def _chain(root: Joint, bones: Sequence[Bone], share: float) -> list[Joint]:

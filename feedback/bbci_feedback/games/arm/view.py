@@ -1,6 +1,7 @@
 """A seated figure from the side, with a prosthetic arm over a key."""
 
-from itertools import pairwise
+from functools import cache
+from itertools import pairwise, product
 from math import pi, sin
 
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
@@ -10,9 +11,16 @@ from bbci_feedback.games.arm.skeleton import SHOULDER, Joint, pose
 from bbci_feedback.rules import Scene
 
 SHELL = mix(MUTED, INK, 0.55)
-DESK = 716
+KEY_TRAVEL = 16
 JOINTS = ("finger", "shoulder")
-_KEY_X = round(pose(1, 0).fingers[-1][-1].x)
+_PRESSED = pose(1, 0).fingers[-1][-1]  # the fingertip
+# From the shoulder: up the back, over the head, and down face and chest.
+_OUTLINE = (
+    (-88, 520), (-76, 330), (-120, 110), (-108, -30), (-34, -100), (-22, -142), (-56, -190), (-52, -250),
+    (0, -286), (66, -280), (98, -246), (103, -214), (99, -204), (120, -174), (116, -168), (103, -166),
+    (106, -150), (100, -140), (102, -120), (84, -114), (56, -124), (48, -84), (104, -30), (138, 70),
+    (122, 220), (124, 380), (132, 520),
+)  # fmt: skip
 
 
 def draw(canvas: Canvas, scene: Scene) -> None:
@@ -59,20 +67,28 @@ def _draw_score(canvas: Canvas, scene: Scene) -> None:
         )
 
 
+@cache
+def _silhouette() -> list[tuple[float, float]]:
+    """The outline with its corners cut twice, which rounds them (Chaikin 1974)."""
+    points = [(SHOULDER[0] + x, SHOULDER[1] + y) for x, y in _OUTLINE]
+    for _ in range(2):
+        cuts = product(pairwise(points), (0.25, 0.75))
+        points = [(x + share * (to_x - x), y + share * (to_y - y)) for ((x, y), (to_x, to_y)), share in cuts]
+    return points
+
+
 def _draw_body(canvas: Canvas) -> None:
-    x, y = SHOULDER
-    canvas.line([(x + 14, y - 170), (x - 2, y - 60)], SURFACE, 84)
-    canvas.circle((x + 24, y - 204), 76, SURFACE)
-    canvas.line([(x + 44, y - 190), (x + 56, y - 158)], SURFACE, 92)
-    canvas.rect(x - 118, y - 92, 250, canvas.bottom - y + 220, SURFACE, 112)
+    outline = _silhouette()
+    canvas.polygon([(outline[0][0], canvas.bottom), *outline, (outline[-1][0], canvas.bottom)], SURFACE)
 
 
 def _draw_desk(canvas: Canvas, tip: Joint) -> None:
     """The key gives way under the fingertip."""
-    top = max(DESK - 34, min(tip.y + tip.radius, DESK - 14) if abs(tip.x - _KEY_X) < 50 else 0)
-    canvas.rect(_KEY_X - 42, top, 84, DESK - top + 10, MUTED, 9)
-    canvas.rect(_KEY_X - 58, DESK - 8, 116, 20, LINE, 6)
-    canvas.rect(640, DESK, 900, 20, LINE, 10)
+    x, bottom = _PRESSED.x, _PRESSED.y + _PRESSED.radius
+    top = max(bottom - KEY_TRAVEL, tip.y + tip.radius)
+    canvas.rect(x - 32, top, 64, bottom + 24 - top, MUTED, 8)
+    canvas.rect(x - 46, bottom + 14, 92, 28, LINE, 6)
+    canvas.rect(640, bottom + 30, 900, 20, LINE, 10)
 
 
 def _draw_arm(canvas: Canvas, joints: list[Joint], light: Color | None) -> None:
