@@ -24,7 +24,7 @@ class Wave(NamedTuple):
     rise_s: float
     fall_s: float
 
-    def __call__(self, times_s: Floats) -> Floats:
+    def values(self, times_s: Floats) -> Floats:
         widths_s = np.where(times_s < self.peak_s, self.rise_s, self.fall_s)
         return np.asarray(self.peak_uv * np.exp(-0.5 * ((times_s - self.peak_s) / widths_s) ** 2))
 
@@ -60,4 +60,4 @@ def evoke(body: Body, waves: tuple[Wave, ...], after_s: float = 0.0) -> None:
     for usual in waves:
         wave = usual._replace(peak_uv=size * usual.peak_uv, peak_s=usual.peak_s + delay_s)
         start_s, stop_s = wave.peak_s - _WIDTHS * wave.rise_s, wave.peak_s + _WIDTHS * wave.fall_s
-        body.evoke(Potential(wave.source, wave, start_s, stop_s), after_s)
+        body.evoke(Potential(wave.source, wave.values, start_s, stop_s), after_s)

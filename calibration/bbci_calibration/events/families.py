@@ -79,7 +79,8 @@ class Rhythm(Family):
 
     def vectors(self, feature: Feature, summaries: Floats) -> Floats:
         spatial = feature.filters.spatial[0]
-        return np.log(np.maximum(np.sum(summaries @ spatial * spatial, axis=-2), TINY))
+        powers: Floats = np.sum(summaries @ spatial * spatial, axis=-2)
+        return np.log(powers.clip(TINY))
 
     def tamed(self, summaries: Floats) -> Floats:
         return summaries * _gains(np.diagonal(summaries, axis1=1, axis2=2)) ** 2
@@ -96,7 +97,8 @@ class _Waveform(Family):
         return self.weights @ windows
 
     def vectors(self, feature: Feature, summaries: Floats) -> Floats:
-        return (summaries @ feature.filters.spatial[0]).reshape(len(summaries), -1)
+        points: Floats = summaries @ feature.filters.spatial[0]
+        return points.reshape(len(points), -1)
 
     def tamed(self, summaries: Floats) -> Floats:
         usual = np.median(summaries, axis=0)
@@ -185,7 +187,7 @@ def _xdawn(evoked: Floats, total: Floats, count: int) -> Floats:
 def _spatial_covariance(points: Floats) -> Floats:
     flat = points.reshape(-1, points.shape[-1])
     flat = flat - flat.mean(axis=0)
-    return flat.T @ flat / len(flat)
+    return np.asarray(flat.T @ flat / len(flat))
 
 
 def _gains(powers: Floats) -> Floats:

@@ -22,7 +22,8 @@ def jumping_means(samples: int, start: float, stop: float, count: int) -> Floats
     """
     edges = np.linspace(start, stop, count + 1)[:, None]
     shares: Floats = np.diff(np.clip(edges - np.arange(samples), 0, 1), axis=0)
-    return shares / shares.sum(axis=1, keepdims=True)
+    shares /= shares.sum(axis=1, keepdims=True)
+    return shares
 
 
 def lrp_weights(samples: int, rate_hz: float) -> Floats:

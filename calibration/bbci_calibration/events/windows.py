@@ -136,7 +136,7 @@ class Signals:
 
 def _stretches(recording: Recording, columns: list[int]) -> list[tuple[int, int]]:
     """From where up to where the signal runs on unbroken. The live filters start anew on each."""
-    is_number = np.isfinite(recording.signal)[:, columns].all(axis=1)
+    is_number = np.asarray(np.isfinite(recording.signal)[:, columns].all(axis=1))
     edges = sorted({0, *(np.flatnonzero(np.diff(is_number)) + 1).tolist(), *recording.breaks, len(is_number)})
     return [(first, last) for first, last in pairwise(edges) if is_number[first]]
 
