@@ -54,8 +54,6 @@ class Transcript:
 
 
 def _check_writable(path: Path) -> None:
-    if path.suffix.lower() != ".txt":
-        raise BbciError(f"The typed text cannot be saved as {path}. Set save to a name that ends in .txt.")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise BbciError(f"The typed text cannot be saved in {folder}. Set save to another place.")

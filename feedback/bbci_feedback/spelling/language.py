@@ -23,9 +23,9 @@ class LanguageModel:
         Counting `typed` anew each time is cheap, and forgets at once whatever was deleted.
         """
         own = _grams(typed)
-        before = SPACE + typed
+        before = SPACE * _CONTEXT + typed
         probabilities = self._alphabet.probabilities
-        for length in range(min(_CONTEXT, len(before)) + 1):
+        for length in range(_CONTEXT + 1):
             context = before[len(before) - length :]
             counts = {each: self._known[context + each] + own[context + each] for each in probabilities}
             seen = sum(counts.values())
@@ -40,9 +40,11 @@ class LanguageModel:
 
 
 def _grams(text: str) -> Counter[str]:
-    text = SPACE + text  # a text starts as any word does
-    return Counter(
-        text[stop - length : stop]
-        for length in range(1, _CONTEXT + 2)
-        for stop in range(max(length, 2), len(text) + 1)
-    )
+    """How often each symbol of `text` followed each context. A text starts as any word does."""
+    padded = SPACE * _CONTEXT + text
+    longest = Counter(padded[start : start + _CONTEXT + 1] for start in range(len(text)))
+    grams: Counter[str] = Counter()
+    for gram, count in longest.items():
+        for start in range(len(gram)):
+            grams[gram[start:]] += count
+    return grams

@@ -20,6 +20,10 @@ class WritingSettings:
         180.0, "Copying ends after this long without a further right symbol", unit="s", low=10, high=3600
     )
 
+    def __post_init__(self) -> None:
+        if self.save and not self.save.lower().endswith(".txt"):
+            raise BbciError(f"The typed text cannot be saved as {self.save}. End the name with .txt.")
+
 
 @dataclass(frozen=True)
 class SpellingSettings(WritingSettings):
