@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from math import hypot
 from typing import Literal
 
 import pygame
 
-from bbci_feedback.drawing import sprites
+from bbci_feedback.drawing import polygons, sprites
 from bbci_feedback.drawing.palette import GROUND, INK, Color
 
 WIDTH, HEIGHT = 1600, 900
@@ -94,23 +93,18 @@ class Canvas:
         corners = list(points)
         if outline:
             self.line([*corners, corners[0]], color, outline)
-        elif len(corners) > 2:
-            self._fill([self._pixel(corner) for corner in corners], color)
+        else:
+            polygons.fill(self.surface, self._complex(corners), color)
 
     def line(self, points: Iterable[Point], color: Color, width: float = 2) -> None:
         """Through all of `points`, with round ends and joints. Width 0 is a hairline, the fastest."""
         path = list(points)
-        pixels = [self._pixel(point) for point in path]
-        half = width * self.scale / 2
-        if half <= 0.75:
-            if len(pixels) > 1:
-                pygame.draw.aalines(self.surface, color, False, pixels)
+        if width * self.scale <= 1:
+            if len(path) > 1:
+                pygame.draw.aalines(self.surface, color, False, [self._pixel(point) for point in path])
             return
-        for (x, y), (to_x, to_y) in pairwise(pixels):
-            if length := hypot(to_x - x, to_y - y):
-                dx, dy = (to_y - y) * half / length, (x - to_x) * half / length
-                sides = [(x + dx, y + dy), (to_x + dx, to_y + dy), (to_x - dx, to_y - dy), (x - dx, y - dy)]
-                self._fill(sides, color)
+        for start, end in pairwise(self._complex(path)):
+            polygons.stroke(self.surface, start, end, width * self.scale, color)
         for point in path:
             self.circle(point, width / 2, color)
 
@@ -142,6 +136,6 @@ class Canvas:
     def _length(self, units: float) -> int:
         return max(1, round(units * self.scale))
 
-    def _fill(self, pixels: list[tuple[float, float]], color: Color) -> None:
-        pygame.draw.polygon(self.surface, color, [(round(x - 0.5), round(y - 0.5)) for x, y in pixels])
-        pygame.draw.aalines(self.surface, color, True, [(x - 0.5, y - 0.5) for x, y in pixels])
+    def _complex(self, points: Iterable[Point]) -> list[complex]:
+        origin, scale = complex(*self._origin), self.scale
+        return [origin + complex(point[0], point[1]) * scale for point in points]

@@ -30,9 +30,8 @@ def disc(diameter: int, ring: int, color: Color) -> pygame.Surface:
 
 @lru_cache(maxsize=2)
 def veil(size: tuple[int, int]) -> pygame.Surface:
-    image = pygame.Surface(size)
-    image.fill(GROUND)
-    image.set_alpha(170)
+    image = pygame.Surface(size, pygame.SRCALPHA)
+    image.fill((*GROUND, 170))
     return image
 
 

@@ -14,9 +14,9 @@ DRIFT_S = 0.3  # how lazily the ball follows the leading class
 @dataclass(frozen=True)
 class BasketSteering(Steering):
     ball_speed: float = setting(
-        0.35, "Sideways, at a control of 1", unit="half widths/s", low=0.02, high=10, usual=(0.1, 1.5)
+        0.25, "Sideways, at a control of 1", unit="half widths/s", low=0.02, high=10, usual=(0.1, 1.5)
     )
-    fall_s: float = setting(2.0, "How long the ball falls", unit="s", low=0.5, high=60, usual=(1, 6))
+    fall_s: float = setting(3.0, "How long the ball falls", unit="s", low=0.5, high=60, usual=(1, 6))
 
 
 class BasketSelection(Selection[BasketSteering]):

@@ -13,7 +13,7 @@ MIDDLE = 0.2  # half the width of the field that activates the cursor under posi
 @dataclass(frozen=True)
 class CursorSteering(Steering):
     speed: float = setting(
-        0.8, "Of the cursor at a control of 1", unit="half widths/s", low=0.05, high=10, usual=(0.2, 3)
+        1.3, "Of the cursor at a control of 1", unit="half widths/s", low=0.05, high=10, usual=(0.2, 3)
     )
     timeout_s: float = setting(10.0, "Time to reach a field", unit="s", low=0.5, high=600, usual=(2, 20))
 

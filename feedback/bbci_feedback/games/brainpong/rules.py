@@ -23,9 +23,9 @@ class PongSettings:
     mode: str = setting("rate", "Whether control sets the speed or the place", choices=("rate", "position"))
     racket_width: float = setting(0.3, "Share of the court that a racket covers", low=0.05, high=0.9)
     racket_speed: float = setting(
-        0.4, "Of a racket at a control of 1", unit="half widths/s", low=0.02, high=10, usual=(0.1, 1.5)
+        0.3, "Of a racket at a control of 1", unit="half widths/s", low=0.02, high=10, usual=(0.1, 1.5)
     )
-    ball_speed: float = setting(0.25, "Of the ball", unit="courts/s", low=0.02, high=3, usual=(0.1, 0.8))
+    ball_speed: float = setting(0.2, "Of the ball", unit="courts/s", low=0.02, high=3, usual=(0.1, 0.8))
     guide: bool = setting(True, "Mark where the ball will arrive")
     miss_s: float = setting(0.8, "The pause after a miss", unit="s", low=0, high=30, usual=(0, 3))
     balls: int = setting(25, "Balls to return in a run", low=1, high=1000, usual=(5, 100), live=False)
