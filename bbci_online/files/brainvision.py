@@ -27,6 +27,7 @@ def mended_header(header: Path, scratch: Path, warnings: list[str]) -> Path:
             f"{header} comes without its samples, {_entry(text, 'DataFile') or header.stem + '.eeg'}. "
             "Put the .vhdr, .vmrk and .eeg files in one folder, under one name."
         )
+    _check_length(text, data, warnings)
     named = _entry(text, "MarkerFile")
     markers = _member(header, named, (".vmrk",), warnings)
     if markers:
@@ -62,6 +63,20 @@ def _check_layout(text: str, header: Path) -> None:
         ) from error
     if _entry(text, "DataType").upper().startswith("FREQUENCY"):
         raise BbciError(f"{header} holds spectra, not EEG. Export the data in the time domain.")
+
+
+def _check_length(text: str, data: Path, warnings: list[str]) -> None:
+    points, bits = _entry(text, "DataPoints"), _entry(text, "BinaryFormat")[-2:]
+    if not (points.isdecimal() and bits in ("16", "32") and _entry(text, "DataFormat") == "BINARY"):
+        return
+    share = (
+        8 * data.stat().st_size / max(1, int(points[:18]) * int(_entry(text, "NumberOfChannels")) * int(bits))
+    )
+    if share < 1:
+        problem = f"{data} is cut: it has {share:.0%} of the samples that its header declares."
+        if _entry(text, "DataOrientation") == "VECTORIZED":  # one channel after another
+            raise BbciError(f"{problem} Whole channels are missing; copy it again.")
+        warnings.append(problem)
 
 
 def _member(header: Path, named: str, suffixes: tuple[str, ...], warnings: list[str]) -> Path | None:

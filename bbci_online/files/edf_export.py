@@ -1,6 +1,5 @@
 """Writing EDF+, with what its 16 bits, short names and whole records cost said plainly."""
 
-import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from edfio import Edf, EdfAnnotation, EdfSignal, Recording
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.header import printable
 from bbci_online.errors import BbciError
-from bbci_online.files.raw import UNITLESS, Raw, distinct
+from bbci_online.files.raw import UNITLESS, Raw, use_ascii_names
 
 _LEVELS = 2**16 - 1
 _LARGEST = 9_000_000  # fits the header's eight characters, with a sign
@@ -23,9 +22,9 @@ def write_edf(raw: Raw, path: Path) -> list[str]:
     rate_hz, started, kinds = raw.info["sfreq"], raw.info["meas_date"], raw.get_channel_types()
     record = _record_samples(raw)
     padding = -raw.n_times % record
-    names = distinct([_ascii(name) for name in raw.ch_names], 16)
+    warnings = use_ascii_names(raw, "EDF", 16)
     signals, invalid = [], np.zeros(raw.n_times, bool)
-    for index, (name, kind) in enumerate(zip(names, kinds, strict=True)):
+    for index, (name, kind) in enumerate(zip(raw.ch_names, kinds, strict=True)):
         values = raw.get_data(picks=[index])[0] * (1 if kind in UNITLESS else 1e6)
         is_valid = np.abs(values) < _LARGEST
         invalid |= ~is_valid & (kind not in UNITLESS)
@@ -47,7 +46,7 @@ def write_edf(raw: Raw, path: Path) -> list[str]:
         annotations=notes,
     ).write(path)
     ranges = [np.ptp(each.physical_range) for each, kind in zip(signals, kinds, strict=True) if kind == "eeg"]
-    return list(_losses(raw.ch_names, names, padding, int(invalid.sum()), max(ranges, default=0) / _LEVELS))
+    return [*warnings, *_losses(padding, int(invalid.sum()), max(ranges, default=0) / _LEVELS)]
 
 
 def _signal(values: Floats, rate_hz: float, name: str, kind: str) -> EdfSignal:
@@ -72,13 +71,7 @@ def _record_samples(raw: Raw) -> int:
     return min(usual, key=lambda count: (-raw.n_times % count, -count))
 
 
-def _ascii(name: str) -> str:
-    return printable(unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()).strip() or "Ch"
-
-
-def _losses(wanted: list[str], names: list[str], padding: int, invalid: int, step_uv: float) -> Iterator[str]:
-    if changed := [f"{old} is {new}" for old, new in zip(wanted, names, strict=True) if old != new]:
-        yield f"EDF's channel names are 16 characters of ASCII: {', '.join(changed[:8])}."
+def _losses(padding: int, invalid: int, step_uv: float) -> Iterator[str]:
     if padding:
         yield f"EDF has only whole records: the last sample is repeated {padding} times, as BAD_ACQ_SKIP."
     if invalid:

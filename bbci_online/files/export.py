@@ -15,7 +15,7 @@ import numpy as np
 from bbci_online.eeg.header import printable
 from bbci_online.errors import BbciError
 from bbci_online.files.edf_export import write_edf
-from bbci_online.files.raw import UNITLESS, Raw, distinct
+from bbci_online.files.raw import UNITLESS, Raw, use_ascii_names
 
 _CODE = re.compile(r"(?:(Stimulus)/S|(Response)/R)? *(0|[1-9]\d{0,8})")
 
@@ -102,8 +102,9 @@ def _writing(out: Path) -> Iterator[None]:
 
 
 def _fif(raw: Raw, path: Path) -> list[str]:
+    warnings = use_ascii_names(raw, "FIF")
     raw.save(path)
-    return []
+    return warnings
 
 
 def _brainvision(raw: Raw, path: Path) -> list[str]:
@@ -117,7 +118,7 @@ def _brainvision(raw: Raw, path: Path) -> list[str]:
     write_brainvision(
         data=_without_infinities(raw).get_data(),
         sfreq=raw.info["sfreq"],
-        ch_names=distinct([printable(name) for name in raw.ch_names]),
+        ch_names=raw.ch_names,
         fname_base=path.stem,
         folder_out=path.parent,
         events=events or None,

@@ -109,7 +109,7 @@ class _Gathered:
         is_missing = ~np.isfinite(block).all(axis=1)
         self._missing_lines += [rows[i].line for i in np.flatnonzero(is_missing).tolist()]
         if time is not None and self.has_clock_times:
-            self.times.append(table.converted(rows, time, numerals.seconds, "a time"))
+            self.times.append(table.converted(rows, time, numerals.seconds, "a time like 14:05:09.25"))
         elif time is not None:
             self.times.append(table.numbers(rows, time))
         if counter is not None:

@@ -14,9 +14,9 @@ from bbci_online.files.survey import Stream, Survey
 
 
 def journal_entries(survey: Survey) -> list[dict[str, Any]]:
-    """None for another recorder's file, nor for a journal of a version whose meaning is not known."""
+    """None for another recorder's file, a journal of unknown version, or a file with holes in its count."""
     entries = []
-    if survey.streams and survey.streams[0].header.name == recorder.JOURNAL:
+    if survey.streams and survey.streams[0].header.name == recorder.JOURNAL and not survey.has_holes:
         for text in survey.streams[0].labels:
             with suppress(ValueError, TypeError, RecursionError):
                 entries.append(dict(json.loads(text)))

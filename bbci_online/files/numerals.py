@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
@@ -9,7 +10,7 @@ from bbci_online.errors import BbciError
 
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "nan", "null", "none", "#n/a", "#nv", "?"))
 _NUMBER = re.compile(
-    r"[+\-−(]?(\d[\d.,']*|[.,]\d+)(e[+\-−]?\d+)?[-)]?|[+\-−]?(nan|inf|infinity)", re.IGNORECASE
+    r"[+\-−(]?(\d[\d.,']*(?<![,'])|[.,]\d+)(e[+\-−]?\d+)?[-)]?|[+\-−]?(nan|inf|infinity)", re.IGNORECASE
 )
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d([.,]\d+)?)")
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")
@@ -49,13 +50,21 @@ def decimal_mark(cells: Iterable[str], where: str) -> str:
     )
 
 
+def column_mark(cells: Iterable[str], usual: str) -> str:
+    """A spreadsheet that writes commas leaves the points in a column that it took for text."""
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    has_points = any(each.count(".") == 1 and not _MAYBE_THOUSANDS.fullmatch(each) for each in numbers)
+    return "." if has_points and not any("," in each for each in numbers) else usual
+
+
 def number(cell: str, mark: str) -> float:
     """The value of a cell, NaN where it is missing. Raises ValueError for anything else."""
     if is_missing(cell):
         return math.nan
-    if not is_number(cell):
+    text = unicodedata.normalize("NFKC", cell)
+    if not is_number(text):
         raise ValueError(cell)
-    text = cell.strip().replace("−", "-").replace("'", "")
+    text = text.strip().replace("−", "-").replace("'", "")
     if text.endswith("-") or (text[0], text[-1]) == ("(", ")"):  # as accountants write negative numbers
         text = "-" + text[:-1].removeprefix("(")
     other = "," if mark == "." else "."

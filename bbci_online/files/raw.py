@@ -1,8 +1,10 @@
 """A recording as an MNE Raw."""
 
 import os
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ import mne
 import numpy as np
 
 from bbci_online.eeg.arrays import Floats
+from bbci_online.eeg.header import printable
 from bbci_online.eeg.recording import Recording
 from bbci_online.files.contents import BREAK_LABEL, Contents
 from bbci_online.files.journal import is_run, read_run
@@ -41,7 +44,17 @@ def raw_of_file(contents: Contents) -> Raw:
     return _raw(recording, outputs, contents.started)
 
 
-def distinct(names: Sequence[str], width: int | None = None) -> list[str]:
+def use_ascii_names(raw: Raw, format: str, width: int | None = None) -> list[str]:
+    """Rename the channels that a format cannot name, and return the warning of that."""
+    plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in raw.ch_names)
+    names = _distinct([name.strip() or "Ch" for name in plain], width)
+    changed = {old: new for old, new in zip(raw.ch_names, names, strict=True) if old != new}
+    raw.rename_channels(changed)
+    examples = ", ".join(f"{old} is {new}" for old, new in islice(changed.items(), 8))
+    return [f"{format} cannot hold all channel names: {examples}."] if changed else []
+
+
+def _distinct(names: Sequence[str], width: int | None = None) -> list[str]:
     """Names of at most `width` characters, with a number added to those that would repeat."""
     found: dict[str, None] = {}
     for name in names:
@@ -55,7 +68,8 @@ def distinct(names: Sequence[str], width: int | None = None) -> list[str]:
 
 def _raw(recording: Recording, outputs: Mapping[str, Floats], started: datetime | None) -> Raw:
     types = [_MNE_TYPES[kind] for kind in recording.kinds] + ["misc"] * len(outputs)
-    info = mne.create_info(distinct([*recording.channels, *outputs]), recording.rate_hz, types, "error")
+    names = _distinct([printable(name) for name in (*recording.channels, *outputs)])
+    info = mne.create_info(names, recording.rate_hz, types, "error")
     data = np.empty((len(types), len(recording.signal)))
     data[: len(recording.channels)] = recording.signal.T
     for row, values in enumerate(outputs.values(), len(recording.channels)):

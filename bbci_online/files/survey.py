@@ -89,23 +89,30 @@ class Survey:
         self._follows = follows
         self._by_id: dict[int, Stream] = {}
         self._refused: set[int] = set()
-        self.chunks = Chunks(path)
-        with np.errstate(invalid="ignore"):  # damage may look like a signalling NaN
+        self.chunks = Chunks(path, resume=True)
+        with np.errstate(all="ignore"):  # damage may look like a signalling NaN
             for chunk in self.chunks:
                 self._take(chunk)
+
+    @property
+    def has_holes(self) -> bool:
+        return bool(self.damaged_chunks or self.chunks.skipped_bytes)
 
     def blocks(self, stream: Stream) -> Iterator[Samples]:
         """The samples that were counted, even if the file has grown since."""
         left, is_described = stream.samples, False
-        for tag, number, content in Chunks(self.chunks.path):
+        for tag, number, content in Chunks(self.chunks.path, resume=True):
             if not left:
                 return
             is_described |= number == stream.id and tag == Tag.STREAM_HEADER
             if number == stream.id and tag == Tag.SAMPLES and is_described:
-                with suppress(ValueError):
-                    values = decode_samples(stream.header, content)[0][:left]
-                    left -= len(values)
-                    yield values
+                try:
+                    with np.errstate(all="ignore"):
+                        values = decode_samples(stream.header, content)[0][:left]
+                except ValueError:
+                    continue
+                left -= len(values)
+                yield values
 
     def _take(self, chunk: Chunk) -> None:
         stream = self._by_id.get(chunk.stream)

@@ -14,12 +14,15 @@ from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
 from bbci_online.files import numerals
 
+MAX_LINES = 20_000_000
 MAX_LINE = 100_000  # characters
-_SEPARATORS = ("\t", ";", "|", ",", " ")  # in a tie, the comma is more likely a decimal mark
+# With their weights: a comma may as well be a decimal mark, and a space may be padding.
+_SEPARATORS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 0.9, " ": 0.6}
 _SAMPLED_LINES = 300  # the table must begin within these
 _FOOTER_LINES = 5
 _BLOCK_CELLS = 200_000
 _COMMENT = re.compile(r"\s*(%|//|```|#(?![A-Z/0]+[!?]|N/A|NV))")
+_NUMBERS = {".": "a number like -12.5", ",": "a number like -12,5"}
 _FILLER = ' \t,;|"'
 _UNIT = re.compile(r"[(\[]?([µμumn]?(v|s|sec)|(micro|milli|nano)?(volts?|seconds?)|hz|g|-|n/?a)?[)\]]?", re.I)
 
@@ -43,15 +46,24 @@ class Table:
     @classmethod
     def parse(cls, text: str, where: str, is_title: Callable[[str], bool], warnings: list[str]) -> Self:
         """Find the table in `text`. `is_title` knows column names that make a row the header."""
+        if text.count("\n") > MAX_LINES:
+            raise BbciError(f"{where} has over {MAX_LINES:,} lines. Split it, or record to XDF or EDF.")
         lines = text.split("\n")
         if max(map(len, lines)) > MAX_LINE:
             raise BbciError(f"{where} has a line of over {MAX_LINE:,} characters. Write one sample a line.")
         head = lines[:_SAMPLED_LINES]
-        separator = max(_SEPARATORS, key=lambda each: sum(map(_values, _rows(head, each))))
+        separator = max(
+            _SEPARATORS, key=lambda each: _SEPARATORS[each] * sum(map(_values, _rows(head, each)))
+        )
         sample = _data_rows(list(_rows(head, separator)), is_title, where)
         above = lines[: sample[0].line - 1]
         width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
         names, units = _header(above, separator, sample, width)
+        if separator == " " and names and len(names) != width:
+            raise BbciError(
+                f"{where} is ambiguous: spaces separate its {width} columns, but its header has "
+                f"{len(names)} words. Put names that have a space in double quotes."
+            )
         mark = numerals.decimal_mark((cell for row in sample for cell in row.cells), where)
         table = cls(where, "\n".join(above), names, units, sample, mark, lines, separator)
         table._drop_footer(warnings)
@@ -76,14 +88,14 @@ class Table:
 
     def numbers(self, rows: Sequence[Row], column: int) -> Floats:
         """One column as numbers, with NaN where a value is missing."""
-        cells = [row.cells[column] for row in rows]
-        joined = "\n".join(cells)
-        if "_" not in joined and (self.mark == "." or "." not in joined):
+        mark = "." if self.mark == "." else numerals.column_mark(self.sampled(column), self.mark)
+        joined = "\n".join([row.cells[column] for row in rows])
+        if "_" not in joined and (mark == "." or "." not in joined):
             try:
-                return np.array(joined.replace(self.mark, ".").split("\n"), dtype=float)
+                return np.array(joined.replace(mark, ".").split("\n"), dtype=float)
             except ValueError:
                 pass  # the slow way knows more spellings, and finds the line
-        return self.converted(rows, column, lambda cell: numerals.number(cell, self.mark), "a number")
+        return self.converted(rows, column, lambda cell: numerals.number(cell, mark), _NUMBERS[mark])
 
     def converted(
         self, rows: Sequence[Row], column: int, convert: Callable[[str], float], kind: str
@@ -95,8 +107,8 @@ class Table:
             except ValueError as error:
                 name = self.names[column] if self.names else column + 1
                 raise BbciError(
-                    f"{self.where}, line {line}, column {name}: {cells[column].strip()[:40]!r} is not {kind} "
-                    f"(this file's decimal mark is {self.mark!r}). Correct or empty the cell."
+                    f"{self.where}, line {line}, column {name}: {cells[column].strip()[:40]!r} is not "
+                    f"{kind}. Correct or empty the cell."
                 ) from error
         return values
 
@@ -174,7 +186,7 @@ def _header(above: list[str], separator: str, sample: list[Row], width: int) -> 
     rows = [[cell.strip() for cell in _cells(line.lstrip("#% "), separator)] for line in above]
     units = [row for row in rows if len(row) > 1 and any(row) and all(map(_UNIT.fullmatch, row))]
     filled = max(_filled(row.cells) for row in sample)
-    wide = [row for row in rows if row not in units and len(set(row) - {""}) > max(1, filled / 3)]
+    wide = [row for row in rows if row not in units and sum(map(bool, row)) > max(1, filled / 3)]
     # A remark above a table without a header is told from one by its width.
     wide = [row for row in wide if len(row) >= filled or not above[rows.index(row)].startswith(("%", "#"))]
     names = max(reversed(wide), key=lambda row: len(set(row) - {""}), default=[])

@@ -1,6 +1,7 @@
 """The one place where a user's text file becomes a string."""
 
 import codecs
+import math
 import re
 from pathlib import Path
 
@@ -20,17 +21,21 @@ _SNIFFED = 4096  # bytes or characters that tell the kind of a file
 
 def read_text(path: Path, *, max_bytes: int | None = None, warnings: list[str] | None = None) -> str:
     """The text of a file; see `decoded`. A file of more than `max_bytes` is refused."""
+    data, limit = bytearray(), math.inf if max_bytes is None else max_bytes
     try:
+        size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(-1 if max_bytes is None else max_bytes + 1)
+            while size <= limit and (piece := file.read(1 << 20)):  # a pipe or a device tells no size
+                data += piece
+                size = max(size, len(data))
     except OSError as error:
         raise BbciError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    if max_bytes is not None and len(data) > max_bytes:
+    if size > limit:
         raise BbciError(f"{path} is larger than the limit of {max_bytes:,} bytes. Use a smaller file.")
     return decoded(data, str(path), warnings=warnings)
 
 
-def decoded(data: bytes, where: str, *, warnings: list[str] | None = None) -> str:
+def decoded(data: bytes | bytearray, where: str, *, warnings: list[str] | None = None) -> str:
     """Text from UTF-8, UTF-16 or UTF-32, with plain newlines and no byte-order mark.
 
     Anything else is read as Windows-1252. No file marks that, so the guess is added to `warnings`.
@@ -51,7 +56,7 @@ def decoded(data: bytes, where: str, *, warnings: list[str] | None = None) -> st
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes | bytearray) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

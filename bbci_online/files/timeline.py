@@ -39,11 +39,12 @@ def find_gaps(stamps: Floats, rate_hz: float) -> list[tuple[int, float]]:
 
 
 def _lasting_leap(before: Floats, after: Floats) -> float:
-    forward = float(after.min() - before.min())
+    """Of the lateness around a leap: a sample can be late and catch up, but never early."""
     if after[0] > before[-1]:
+        forward = float(after.min() - before.min())
         return forward if forward > TOLERANCE_S else 0.0
-    back = float(np.median(after) - before.min())
-    return back if back < -TOLERANCE_S and after[0] - before.min() < -TOLERANCE_S else 0.0
+    back = float(after[0] - before.min())
+    return back if back < -TOLERANCE_S else 0.0
 
 
 def true_rate(stamps: Floats, gaps: Gaps) -> float | None:

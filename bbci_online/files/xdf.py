@@ -168,6 +168,8 @@ def _damage(survey: Survey, where: str, duration_s: float) -> Iterator[str]:
         yield f"{where} is cut or damaged: its last {unread:,} bytes are no whole chunk. {read}"
     elif not all(each.is_closed for each in survey.streams):
         yield f"{where} is unfinished: it was cut, or its recorder crashed or still runs. {read}"
+    if skipped := survey.chunks.skipped_bytes:
+        yield f"{where} is damaged: {skipped:,} bytes within it cannot be read, and are missing."
     if survey.damaged_chunks:
         yield f"{where} is damaged: {survey.damaged_chunks} of its chunks cannot be read, and are missing."
     for reason in dict.fromkeys(survey.refusals):
