@@ -36,8 +36,9 @@ def draw_page(canvas: Canvas, scene: Scene, box: Box = BANNER) -> None:
 
 
 def pace(scene: Scene) -> str:
-    """How fast the writing goes, once there is enough of it to tell."""
-    return f"{scene['score']['letters_per_minute']:.1f} letters/min" if len(scene["typed"]) > 1 else ""
+    """How fast the writing goes, once there is enough of it to tell, and until the panel does."""
+    is_told = len(scene["typed"]) > 1 and "panel" not in scene
+    return f"{scene['score']['letters_per_minute']:.1f} letters/min" if is_told else ""
 
 
 def _text_box(card: Box, top: float, rows: int) -> Box:

@@ -3,6 +3,7 @@
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
 from bbci_feedback.drawing.palette import MUTED
 from bbci_feedback.rules import Scene
+from bbci_feedback.selection.mechanics import Phase
 from bbci_feedback.selection.view import BOTTOM, Box, draw_selection
 from bbci_feedback.spelling.codings import Field, Kind
 from bbci_feedback.spelling.labels import draw_action, draw_group
@@ -14,10 +15,12 @@ _DEPTH = {"cursor": 400, "basket": 270}
 
 
 def draw(canvas: Canvas, scene: Scene) -> None:
-    selection = scene["selection"]
+    selection, fields = scene["selection"], shown_fields(scene)
     draw_page(canvas, scene)
+    if fields[-1].kind is Kind.YES and selection["phase"] in (Phase.HOLD, Phase.MOVE):
+        canvas.text("Is your symbol on the right?", (WIDTH / 2, _TOP + 130), 36, MUTED)
     boxes = draw_selection(canvas, selection, _TOP, _DEPTH[selection["kind"]])
-    for field, box in zip(shown_fields(scene), boxes, strict=True):
+    for field, box in zip(fields, boxes, strict=True):
         inside = Box(box.x + _INSET, box.y + _INSET, box.width - 2 * _INSET, box.height - 2 * _INSET)
         _draw_field(canvas, field, inside, scene["goal"])
     classes = selection["classes"]
