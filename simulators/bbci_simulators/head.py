@@ -39,6 +39,8 @@ class Head:
     def __init__(self, channels: int | Sequence[str]) -> None:
         self.channels = cap(channels) if isinstance(channels, int) else tuple(channels)
         self.electrodes = np.array([direction(name) for name in self.channels])
+        if not 1 <= len(np.unique(self.electrodes, axis=0)) == len(self.channels) <= MAX_CHANNELS:
+            raise BbciError(f"Name 1 to {MAX_CHANNELS} electrodes, each once.")
 
     def pattern(self, dipole: Dipole) -> Floats:
         """What a radial source puts on each channel, for 1 µV on the scalp above it."""

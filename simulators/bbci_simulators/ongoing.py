@@ -14,7 +14,8 @@ DRIFT_UV, DRIFT_HZ = 15.0, 0.02
 HUM_UV, MAINS_HZ = 3.0, 50.0
 MU_UV, BETA_UV, ALPHA_UV = 9.0, 4.0, 10.0  # root mean square, above the source
 FOOT_SHARE = 0.8  # its area lies deeper, between the hemispheres
-WAXING, WAXING_HZ = 0.15, 0.1  # the spread of a rhythm's log amplitude from trial to trial
+AROUSAL, WAXING = 0.1, 0.07  # the slow spread of log amplitude: of all rhythms together, and of each alone
+WAXING_HZ = 0.1
 _BLOCK = 512  # samples made at once; being fixed, it makes the signal independent of how it is read
 
 
@@ -59,4 +60,6 @@ class Ongoing:
         scalp += self._random.normal(0, AMPLIFIER_UV * np.sqrt(self._rate_hz / 2), scalp.shape)
         scalp += np.outer(np.sin(2 * np.pi * MAINS_HZ * times_s), self._hum_uv)
         sources = np.hstack([each.read(_BLOCK) for each in self._rhythms])
-        return scalp, sources * self._rhythm_uv * np.exp(WAXING * self._waxing.read(_BLOCK))
+        waxing = self._waxing.read(_BLOCK)
+        arousal = waxing.sum(axis=1, keepdims=True) / np.sqrt(waxing.shape[1])
+        return scalp, sources * self._rhythm_uv * np.exp(WAXING * waxing + AROUSAL * arousal)

@@ -23,9 +23,9 @@ class Profile:
 
 
 PROFILES = {
-    "strong": Profile(0.55, 1.0),
-    "average": Profile(0.31, 0.7),
-    "weak": Profile(0.15, 0.4),
+    "strong": Profile(0.5, 1.0),
+    "average": Profile(0.275, 0.7),
+    "weak": Profile(0.145, 0.4),
     "none": Profile(0.0, 0.0),
 }
 

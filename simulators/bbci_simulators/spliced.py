@@ -25,6 +25,8 @@ class SplicedBrain(Brain):
     """
 
     def __init__(self, recording: Recording, classes: ClassesLike | None, seed: int) -> None:
+        if seed < 0:
+            raise BbciError(f"The seed must be 0 or more, not {seed}.")
         found = find_classes([recording], classes, {name: (name,) for name in IMAGERY_CUES})
         trials = cut_trials([recording], found, shared_channels([recording]), SHORTEST_MS)
         super().__init__(trials.channels, recording.rate_hz)

@@ -14,12 +14,13 @@ from bbci_simulators.ongoing import Ongoing
 from bbci_simulators.person import AREAS, Person
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 2000
+MAX_SHIFT = 5
 BETA_SHARE = 0.7  # of mu's desynchronization
 SURROUND_SHARE = 0.15  # the areas at rest synchronize by this share of it
-ATTEMPT_SPREAD = 0.2  # of the strength of one attempt at imagery, around 1
-SLOW_UV = -5.0  # above the engaged area
+ATTEMPT_SPREAD = 0.15  # of the strength of one attempt at imagery, around 1
+SLOW_UV = -3.5  # above the engaged area
 GAZE_UV, BLINK_UV, BLINK_S, BLINK_EVERY_S = 120.0, 200.0, 0.35, 6.0  # sizes are next to the eyes
-SHIFT_ALPHA, SHIFT_MOTOR = 0.6, 0.75  # the amplitude that feedback leaves of these rhythms
+SHIFT_ALPHA, SHIFT_MOTOR = 0.6, 0.8  # the amplitude that feedback leaves of these rhythms
 
 # Each source has a level: a factor on a rhythm, or microvolts. It nears its target with a time constant.
 _MU, _BETA, _ALPHA, _SLOW, _GAZE = slice(0, 3), slice(3, 6), slice(6, 8), slice(8, 11), slice(11, 13)
@@ -40,6 +41,8 @@ class SyntheticBrain(Brain):
     def __init__(self, person: Person, head: Head, rate_hz: float, seed: list[int], shift: float) -> None:
         if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
             raise BbciError(f"The simulator runs at {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz, not {rate_hz:g}.")
+        if not 0 <= shift <= MAX_SHIFT:
+            raise BbciError(f"The shift must be from 0 to {MAX_SHIFT}, not {shift:g}.")
         super().__init__(head.channels, rate_hz)
         self._person, self._shift = person, shift
         ongoing, self._attempts, self._blinks = np.random.default_rng(seed).spawn(3)

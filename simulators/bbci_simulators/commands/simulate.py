@@ -77,15 +77,14 @@ def simulate(
         raise BbciError("A --recorded user has no --user, --channels, --rate or --shift. Leave them out.")
     if not recorded and (classes or skip):
         raise BbciError("--classes and --skip describe a recording. Name one with --recorded.")
+    if recorded:
+        person = _recorded(recorded, classes, skip, seed)
+    else:
+        person = _simulated(user, seed, channels, rate, shift)
     if lan:
         lsl.use_lan()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        person = (
-            _recorded(recorded, classes, skip, seed)
-            if recorded
-            else _simulated(user, seed, channels, rate, shift)
-        )
         _serve(person, name, fault or [], rig, seat, duration)
 
 
