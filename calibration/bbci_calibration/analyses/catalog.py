@@ -5,14 +5,14 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from bbci_calibration.analyses import desynchronization, differences, projections
 from bbci_calibration.analyses.drawing import styled
 from bbci_calibration.analyses.finding import Finding, Options
 from bbci_calibration.analyses.panels import SCORES
-from bbci_calibration.analyses.references import REFERENCES, reference_matrix
+from bbci_calibration.analyses.references import REFERENCES, reference_for_rhythms
 from bbci_calibration.analyses.responses import Responses, cut_responses, outliers
+from bbci_calibration.events.evoked import FLASH_CLASSES
+from bbci_calibration.events.selfpaced import pressed
 from bbci_calibration.events.windows import Signals
 from bbci_calibration.training.classes import IMAGERY_CUES, ClassesLike, find_classes
 from bbci_online.eeg.recording import Recording
@@ -28,7 +28,7 @@ class Analysis(NamedTuple):
 
 _EVOKED = Options(span_s=(-0.2, 0.8), band_hz=(1.0, 24.0), interval_s=(0.3, 0.4))
 _RHYTHM = Options(span_s=(-1.0, 4.0), band_hz=(8.0, 13.0), interval_s=(0.5, 3.5))
-_LOCAL = replace(_RHYTHM, reference="laplace")
+_LOCAL = replace(_RHYTHM, reference=None)
 ANALYSES = {
     "erp": Analysis("Averaged potentials", differences.averages, _EVOKED),
     "spectra": Analysis("Spectra", differences.class_spectra, replace(_LOCAL, band_hz=(3.0, 40.0))),
@@ -62,7 +62,9 @@ def analyze(
     if not given:
         raise BbciError("There is no recording to analyze. Name one or more.")
     loaded = [each if isinstance(each, Recording) else read_recording(each) for each in given]
-    responses, notes = _responses(loaded, classes, chosen)
+    signals = Signals(loaded)
+    chosen = replace(chosen, reference=chosen.reference or reference_for_rhythms(signals.channels))
+    responses, notes = _responses(signals, classes, chosen)
     with styled():
         finding = analysis.run(responses, chosen)
         reference = "" if chosen.reference == "none" else f", {chosen.reference} reference"
@@ -101,21 +103,21 @@ def find_analysis(name: str, options: Mapping[str, Any]) -> tuple[Analysis, Opti
         ("reference", chosen.reference, REFERENCES),
         ("score", chosen.score, SCORES),
     ):
-        if value not in choices:
+        if value and value not in choices:
             raise unknown(what, value, choices)
     return ANALYSES[name], chosen
 
 
 def _responses(
-    recordings: Sequence[Recording], classes: ClassesLike | None, options: Options
+    signals: Signals, classes: ClassesLike | None, options: Options
 ) -> tuple[Responses, list[str]]:
     """The trials to analyze, and in words what was left out."""
-    found = find_classes(recordings, classes, {cue: (cue,) for cue in IMAGERY_CUES})
-    signals = Signals(recordings)
+    usual = {cue: (cue,) for cue in IMAGERY_CUES} | FLASH_CLASSES | pressed(signals)
+    found = find_classes(signals.recordings, classes, usual, least=1)
     cut, broken = cut_responses(signals, found, options.span_s, options.band_hz)
     responses = cut.pick(~outliers(cut.data))
-    reference = reference_matrix(options.reference, cut.channels).astype(np.float32)
-    counts = ", ".join(f"{len(each)} {name}" for name, each in responses.by_class(responses.labels))
+    reference = REFERENCES[options.reference or "none"](cut.channels)
+    counts = ", ".join(f"{len(each)} {name}" for name, each in responses.by_class(responses.data))
     lost = f"{len(cut.data) - len(responses.data)} with artifacts, {broken} incomplete"
     notes = [f"Trials: {counts}. Left out: {lost}."]
     notes += [f"The channel {name} is left out: {fault}." for name, fault in signals.bad.items()]

@@ -96,4 +96,5 @@ def channel_covariance(data: Floats) -> Floats:
 
 def principal_axes(covariance: Floats) -> Floats:
     """(rank, channels), strongest first, and scaled to give unit variance."""
-    return whitener(covariance).T[::-1]
+    axes: Floats = whitener(covariance).T[::-1]
+    return axes

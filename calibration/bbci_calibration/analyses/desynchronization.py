@@ -76,12 +76,13 @@ def conditional(responses: Responses, options: Options) -> Finding:
     deepest = np.argsort(conventional_erd(power, baseline)[:, interval].mean(axis=1)).tolist()
     channel, given = ((options.shown(responses) or deepest[:1]) * 2)[:2]
     states_db = 10 * np.log10(power[:, given, baseline].mean(axis=1))
-    at = np.linspace(*np.quantile(states_db, _STATE_RANGE), _STATES)
+    low, high = np.quantile(states_db, _STATE_RANGE)
+    at = np.linspace(low, high, _STATES)
     states, powers = dict(responses.by_class(states_db)), dict(responses.by_class(power[:, channel]))
     rest = _rest(powers)
     references = {"conventional": baseline} | ({} if rest is None else {"generalized": (rest, states[REST])})
     erd = {
-        (name, kind): 100 * conditional_erd(each, states[name], at, reference)  # type: ignore[arg-type]
+        (name, kind): 100 * conditional_erd(each, states[name], at, reference)
         for kind, reference in references.items()
         for name, each in powers.items()
     }

@@ -66,13 +66,13 @@ def discrimination(responses: Responses, options: Options) -> Finding:
         axes.axhline(
             curve.threshold, color=colour(index), linestyle="--", linewidth=1, label="its 5 % threshold"
         )
-        rows = [
+        rows: list[list[Cell]] = [
             [title, *map(float, each), curve.threshold]
             for each in zip(times_s, curve.az, curve.p, strict=True)
         ]
         best = sorted(np.argsort(-curve.az)[:6].tolist())
-        summary += [rows[at] for at in best]  # type: ignore[misc]
-        values += rows  # type: ignore[arg-type]
+        summary += [rows[at] for at in best]
+        values += rows
         windows = {
             f"{times_s[at]:.2f} s": responses.data[..., at * window : (at + 1) * window] for at in best
         }

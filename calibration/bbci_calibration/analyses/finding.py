@@ -22,7 +22,7 @@ class Options:
     band_hz: Band
     interval_s: Span  # of interest
     baseline_s: Span | None = None  # by default the first fifth of the span
-    reference: str = "none"
+    reference: str | None = "none"  # None: Laplace on a dense cap
     show: tuple[str, ...] = ()  # channels; by default those that tell most
     score: str = "r2"
     permutations: int = 199

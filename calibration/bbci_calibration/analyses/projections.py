@@ -1,6 +1,7 @@
 """Analyses that project the channels on a few components, and show their forward models."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -77,7 +78,7 @@ def ratio(responses: Responses, options: Options) -> Finding:
 
 
 def source_projection(responses: Responses, options: Options) -> Finding:
-    """For each class the component that loses most power from baseline to interval, beside the best channel."""
+    """For each class the component that loses most power after the baseline, beside the best channel."""
     before, after = (responses.within(each).data for each in (options.baseline, options.interval_s))
     baseline, interval = responses.during(options.baseline), responses.during(options.interval_s)
     sheet = _Sheet(responses, len(responses.classes), ("erd_percent source", "erd_percent best channel"))
@@ -112,7 +113,7 @@ def regularized(responses: Responses, options: Options) -> Finding:
         name = responses.classes[-1]
         draw_curves(axes, responses.times_s, {name: mean / spread.mean()}, {name: spread / spread.mean()})
         draw_guides(axes, x=0, y=0)
-    gain = f"Regularization changes the signal-to-noise ratio by a factor of {snr[found.best] / (snr[0] or 1):.2f}."
+    gain = f"Regularization multiplies the signal-to-noise ratio by {snr[found.best] / (snr[0] or 1):.2f}."
     return sheet.finding(
         gain, "Curves show the mean and the standard deviation of trials left out of the fit."
     )
@@ -172,7 +173,7 @@ class _Sheet:
         self._summary: list[Sequence[Cell]] = []
         self._values: list[Sequence[Cell]] = []
 
-    def add(self, title: str, component: Components, figures: Sequence[float] | Floats, unit: str) -> Axes:
+    def add(self, title: str, component: Components, figures: Iterable[Any], unit: str) -> Axes:
         """Return the axes for the time course."""
         (pattern,), (weights,) = component.patterns, component.filters
         left, middle, right = self._grid[len(self._summary)]

@@ -1,25 +1,22 @@
-"""Fixed spatial filters, as (channels, channels) with a filter in each column."""
+"""What each channel is measured against."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
+from bbci_calibration.methods.montage import common_average, laplace
 from bbci_online.eeg.arrays import Floats
-from bbci_online.eeg.positions import positions
+from bbci_online.eeg.positions import has_position
 
-REFERENCES = ("none", "car", "laplace")
+# Each gives (channels, filters).
+REFERENCES: dict[str, Callable[[Sequence[str]], Floats]] = {
+    "none": lambda channels: np.eye(len(channels)),
+    "car": common_average,
+    "laplace": laplace,
+}
+_DENSE = 16  # electrodes; with fewer, neighbours lie too far apart to subtract
 
 
-def reference_matrix(name: str, channels: Sequence[str]) -> Floats:
-    matrix = np.eye(len(channels))
-    if name == "car":
-        return matrix - 1 / len(channels)
-    if name == "laplace":
-        distances = np.nan_to_num(cdist(*[positions(channels)] * 2), nan=np.inf) + np.diag(
-            [np.inf] * len(matrix)
-        )
-        for column, each in enumerate(distances):
-            near = [i for i in np.argsort(each)[:4] if np.isfinite(each[i])]
-            matrix[near, column] -= 1 / max(1, len(near))
-    return matrix
+def reference_for_rhythms(channels: Sequence[str]) -> str:
+    """Laplace, which sharpens local rhythms, where the cap allows it."""
+    return "laplace" if sum(map(has_position, channels)) >= _DENSE else "none"

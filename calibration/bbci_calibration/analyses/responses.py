@@ -56,7 +56,7 @@ class Responses:
         return ((name, values[self.labels == index]) for index, name in enumerate(self.classes))
 
     def contrasts(self) -> dict[str, Flags]:
-        """The positive trials of each comparison: the second class with the first, or each with the others."""
+        """The positive trials of each comparison: second class against first, or each against the others."""
         names = [label(name) for name in self.classes]
         if len(names) < 3:
             return {f"{later} − {names[0]}": self.labels == 1 for later in names[1:]}

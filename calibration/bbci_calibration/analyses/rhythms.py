@@ -36,7 +36,7 @@ def band_power(data: Floats, rate_hz: float, window_ms: float = 400.0) -> Floats
 
 
 def conventional_erd(power: Floats, baseline: Flags) -> Floats:
-    """Mean power against that of the `baseline` samples (eq. 3.7): (trials, ..., samples) to (..., samples)."""
+    """The mean of (trials, ..., samples) against that of the `baseline` samples (eq. 3.7)."""
     return _against_baseline(power.mean(axis=0), baseline)
 
 

@@ -1,4 +1,4 @@
-"""Values on the head, for any montage: few electrodes colour only their surroundings, unknown ones get bars."""
+"""Values on the head. Few electrodes colour only their surroundings, and an unknown montage gets bars."""
 
 from collections.abc import Sequence
 

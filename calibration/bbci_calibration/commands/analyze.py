@@ -3,11 +3,16 @@
 import sys
 from json import dumps
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from bbci_online.commands.options import Channels, Json
 from bbci_online.eeg.channels import naming
 from bbci_online.errors import BbciError
 from bbci_online.storage import check_replaceable
+
+Seconds = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
 
 
 def analyze(
@@ -18,10 +23,10 @@ def analyze(
     classes: str | None = None,
     out: Path | None = None,
     csv: Path | None = None,
-    span: str | None = None,
+    span: Seconds = None,
     band: str | None = None,
-    interval: str | None = None,
-    baseline: str | None = None,
+    interval: Seconds = None,
+    baseline: Seconds = None,
     reference: str | None = None,
     show: str | None = None,
     score: str | None = None,
@@ -46,7 +51,7 @@ def analyze(
     csv
         Write the numbers behind the figure here.
     span
-        The start and end of a trial in seconds from its marker, as in --span=-0.2,0.8.
+        The start and end of a trial in seconds from its marker, as in -0.2,0.8.
     band
         The causal band-pass in Hz, as in 8,13.
     interval
@@ -69,10 +74,10 @@ def analyze(
     from bbci_online.files.reading import read_recording
 
     options = {
-        "span_s": pair("--span", span),
-        "band_hz": pair("--band", band),
-        "interval_s": pair("--interval", interval),
-        "baseline_s": pair("--baseline", baseline),
+        "span_s": _pair("--span", span),
+        "band_hz": _pair("--band", band),
+        "interval_s": _pair("--interval", interval),
+        "baseline_s": _pair("--baseline", baseline),
         "reference": reference,
         "show": tuple(word.strip() for word in show.split(",")) if show else None,
         "score": score,
@@ -106,11 +111,11 @@ def analyze(
         print(finding.table, "", *finding.notes, f"Figure: {out}", sep="\n")
 
 
-def pair(flag: str, text: str | None) -> tuple[float, float] | None:
+def _pair(flag: str, text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
     try:
         first, second = map(float, text.split(","))
     except ValueError:
-        raise BbciError(f"{flag} takes two numbers and a comma, as in {flag}=0.5,3.5.") from None
+        raise BbciError(f"{flag} takes two numbers and a comma, as in {flag} 0.5,3.5.") from None
     return first, second

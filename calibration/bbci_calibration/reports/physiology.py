@@ -18,7 +18,7 @@ from bbci_calibration.analyses.panels import (
     interval_means,
     telling_channels,
 )
-from bbci_calibration.analyses.references import reference_matrix
+from bbci_calibration.analyses.references import REFERENCES, reference_for_rhythms
 from bbci_calibration.analyses.responses import Responses, filter_sections
 from bbci_calibration.analyses.rhythms import band_power, generalized_erd, spectra
 from bbci_calibration.analyses.scores import signed_r2
@@ -33,13 +33,12 @@ _RATE_HZ = 100.0  # faster signals are thinned to no less than this
 _SPECTRUM_HZ = (4.0, 40.0)
 _RHYTHMS_HZ = (7.0, 30.0)  # where the band of the ERD is looked for
 _SETTLED_S = 0.75  # after a trial's first sample
-_DENSE = 16  # channels that a Laplace filter needs
 
 
 def rhythm_sections(details: Details) -> Iterator[Html]:
     """Spectra with signed r², and ERD curves."""
-    is_dense = len(details.channels) >= _DENSE
-    responses = _thinned(details, reference_matrix("laplace" if is_dense else "none", details.channels))
+    reference = reference_for_rhythms(details.channels)
+    responses = _thinned(details, REFERENCES[reference](details.channels))
     frequencies_hz, decibels = spectra(
         responses.within(details.interval_s).data, responses.rate_hz, _SPECTRUM_HZ
     )
@@ -50,8 +49,9 @@ def rhythm_sections(details: Details) -> Iterator[Html]:
     yield page.section(
         "Spectra",
         f"From {details.interval_s[0]:.3g} to {details.interval_s[1]:.3g} s after the cue"
-        f"{', after a Laplace filter' if is_dense else ''}. Look for a peak in the mu or beta band whose height "
-        "differs between the classes. A difference that only grows with frequency comes from muscles.",
+        f"{', after a Laplace filter' if reference == 'laplace' else ''}. Look for a peak in the mu or beta "
+        "band whose height differs between the classes. A difference that only grows with frequency comes "
+        "from muscles.",
         page.picture(figure, "Spectra of each class, and signed r² on the scalp"),
     )
     few = replace(
@@ -78,7 +78,7 @@ def potential_sections(details: Details, *, is_before_marker: bool) -> Iterator[
     expected = (
         "Expect a slow negative shift, larger over the side opposite the moving hand."
         if is_before_marker
-        else "Expect the classes to part after 0.2 s. A difference that is largest at the forehead may be the eyes."
+        else "Expect the classes to part after 0.2 s. A difference at the forehead may be the eyes."
     )
     yield page.section(
         "Averaged potentials",
@@ -98,8 +98,8 @@ def _erd(responses: Responses, band_hz: Band, interval_s: Span) -> Html:
     draw_erd(figure, power, erd, range(len(power.channels)), interval_s)
     return page.section(
         "Desynchronization",
-        f"Power from {band_hz[0]:g} to {band_hz[1]:g} Hz, where the classes differ most, against the time before "
-        "the cue. Imagining a hand should lower it on the opposite side: C4 for the left, C3 for the right.",
+        f"Power from {band_hz[0]:g} to {band_hz[1]:g} Hz, where the classes differ most, against the time "
+        "before the cue. Imagining the left hand should lower it at C4, the right hand at C3.",
         page.picture(figure, "ERD curves of each class"),
     )
 

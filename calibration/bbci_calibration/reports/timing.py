@@ -3,7 +3,7 @@
 import numpy as np
 
 from bbci_calibration.analyses.drawing import COLOURS, FAINT, new_figure, row
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import Cell, Table
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Html
 from bbci_online.decoding.model import Model
@@ -12,15 +12,15 @@ from bbci_online.files.journal import RecordedRun
 from bbci_online.files.recorder import Delay
 
 WAYS = {
-    Delay.OUTPUT: "arrival to output",
-    Delay.FLIP: "arrival to the flip that shows it",
+    Delay.OUTPUT: "Arrival to output",
+    Delay.FLIP: "Arrival to the flip that shows it",
     Delay.CHANGE: "UDP change to its effect",
 }
 
 
 def timing_table(run: RecordedRun) -> Table:
-    rows = [
-        (WAYS[way], len(delays), *np.percentile(1000 * delays[:, 1], (50, 99, 100)).tolist())
+    rows: list[list[Cell]] = [
+        [WAYS[way], len(delays), *map(float, np.percentile(1000 * delays[:, 1], (50, 99, 100)))]
         for way, delays in _measured(run).items()
     ]
     return Table(("way", "count", "median_ms", "p99_ms", "max_ms"), rows)
@@ -34,8 +34,8 @@ def timing_section(run: RecordedRun) -> Html:
         times_s, delays_ms = (delays[:, 0] + 1) * run.model.step_s, 1000 * delays[:, 1]
         size = 2 if len(delays) > 100 else 8
         axes.plot(times_s, delays_ms, ".", color=COLOURS[0], markersize=size, alpha=0.6, rasterized=True)
-        axes.axhline(np.median(delays_ms), color=FAINT, linewidth=1)
-        axes.set(title=WAYS[way].capitalize().replace("Udp", "UDP"), xlabel="Time (s)", ylabel="Delay (ms)")
+        axes.axhline(float(np.median(delays_ms)), color=FAINT, linewidth=1)
+        axes.set(title=WAYS[way], xlabel="Time (s)", ylabel="Delay (ms)")
         axes.set(xlim=(0, run.duration_s), ylim=(min(0, delays_ms.min()), 1.08 * delays_ms.max() + 0.01))
     table = Table(
         ("Way", "Count", "Median (ms)", "99th percentile (ms)", "Longest (ms)"), timing_table(run).rows

@@ -16,7 +16,7 @@ from bbci_calibration.analyses.drawing import (
     label,
     new_figure,
 )
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import Cell, Table
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Html
 from bbci_online.decoding.model import Model, Output
@@ -65,7 +65,7 @@ def _whole_run(run: RecordedRun, model: Model, trace: Trace, attempts: list[Atte
     every[-1].set_xlabel("Time (s)")
     if attempts:
         draw_legend(figure, top)
-    caption = "Control, shaded by the class that was asked for. Dashed lines are parameter changes; gaps, no signal."
+    caption = "Control, shaded by the wanted class. Dashed lines mark parameter changes; gaps, no signal."
     return page.section("Traces", caption, page.picture(figure, "The outputs over the run"))
 
 
@@ -98,7 +98,8 @@ def _extremes(times_s: Floats, values: Floats) -> tuple[Floats, Floats]:
 def _by_class(model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
     figure = new_figure(2.6)
     curves, spread = figure.subplots(1, 2, sharey=True, width_ratios=(3, 1))
-    rows = []
+    rows: list[list[Cell]] = []
+    means = []
     for index, name in enumerate(model.classes):
         own = [each for each in attempts if each.wanted == index]
         raw = trace.raw[:, _column(model.continuous, name)]
@@ -114,7 +115,8 @@ def _by_class(model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
         )
         counts = (sum(each.outcome == outcome for each in own) for outcome in _OUTCOMES)
         seconds = float(np.median([each.stop_s - each.start_s for each in own]))
-        rows.append((name, len(own), *counts, seconds, float(np.mean([each.mean() for each in late]))))
+        means.append(float(np.mean([each.mean() for each in late])))
+        rows.append([name, len(own), *counts, seconds, means[-1]])
     if not rows:
         return Html("")
     curves.set(xlabel="Time from the start of the trial (s)", ylabel="Raw output")
@@ -129,7 +131,7 @@ def _by_class(model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
         "Raw output in single trials, and its mean. In the calibration the class means lay at −1 and +1."
     )
     if len(rows) == 2 == len(model.classes):
-        caption += f" A bias of {-(rows[0][-1] + rows[1][-1]) / 2:+.2f} would have centred them here."
+        caption += f" A bias of {-sum(means) / 2:+.2f} would have centred them here."
     return page.section(
         "Trials by class", caption, page.picture(figure, "Raw output by class"), page.table(table)
     )

@@ -23,8 +23,8 @@ def write_training_report(training: Training, path: str | Path) -> None:
     """Write one self-contained HTML file."""
     model = training.model
     subtitle = (
-        f"{training.paradigm}, method {training.method}; {len(model.channels)} channels at {model.rate_hz:g} Hz, "
-        f"in steps of {1000 * model.step_s:.3g} ms"
+        f"{training.paradigm}, method {training.method}; {len(model.channels)} channels at "
+        f"{model.rate_hz:g} Hz, in steps of {1000 * model.step_s:.3g} ms"
     )
     with styled():
         page.write_page(Path(path), f"Training: {' / '.join(model.classes)}", subtitle, _sections(training))
@@ -112,8 +112,9 @@ def _components(details: Details) -> Html:
     draw_components(figure, details.channels, found.upright(), titles)
     return page.section(
         "Patterns and filters",
-        "The weightiest components, with their share in the output. A pattern shows where a source appears on the "
-        "scalp: expect a focus over the motor areas. One at the forehead or the rim points to eyes or muscles.",
+        "The weightiest components, with their share in the output. A pattern shows where a source "
+        "appears on the scalp: expect a focus over the motor areas. One at the forehead or the rim points to "
+        "eyes or muscles.",
         page.picture(figure, "Patterns and filters on the scalp"),
     )
 
