@@ -1,5 +1,6 @@
 from .amplifier import serving as serving
 from .calibration import simulated_calibration as simulated_calibration
+from .player import Demo as Demo
 from .player import Player as Player
 from .user import recorded_user as recorded_user
 from .user import simulated_user as simulated_user

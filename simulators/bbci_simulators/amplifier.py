@@ -34,6 +34,7 @@ class Amplifier:
         self._codes = 0  # sent as markers
         delays = [fault.marker_delay_s for fault in self._faults if fault.marker_delay_s is not None]
         self._marker_delay_s, self._markers = sum(delays), marker_outlet(self.name) if delays else None
+        self._outlets: list[Any] = []
         self._open()
         self._start_s = lsl.now() - brain.samples / brain.rate_hz / self._pace
 

@@ -18,6 +18,11 @@ class Body:
         self._state, self._state_s = State(), 0.0  # the last that was ordered, and when it begins
         self._keys: list[tuple[float, str]] = []
 
+    @property
+    def imagery(self) -> str | None:
+        """What it was last told to imagine."""
+        return self._state.imagery
+
     def imagine(self, imagery: str | None, effort: float = 1.0) -> None:
         """After a reaction time, imagine a class's movement, or rest. Saying it again changes nothing."""
         if (imagery, effort) != (self._state.imagery, self._state.effort):

@@ -18,10 +18,15 @@ def simulated_calibration(
     channels: int | Sequence[str] = CHANNELS,
     rate_hz: float = RATE_HZ,
     session: int = 0,
+    shift: float = 0.0,
 ) -> Recording:
-    """Cued imagery: `trials` in all, balanced and shuffled, each from its class's name to `cue-end`."""
-    user = simulated_user(profile, seed, channels=channels, rate_hz=rate_hz, session=session)
+    """Cued imagery: `trials` in all, balanced and shuffled, each from its class's name to `cue-end`.
+
+    With a `shift` above 0 the rhythms are those of feedback, as for `simulated_user`.
+    """
+    user = simulated_user(profile, seed, channels=channels, rate_hz=rate_hz, session=session, shift=shift)
     body, markers = user.body, []
+    body.begin(has_feedback=shift > 0)
     cues = [classes[trial % len(classes)] for trial in range(trials)]
     body.random.shuffle(cues)
     for cue in cues:

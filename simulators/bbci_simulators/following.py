@@ -21,6 +21,7 @@ class Follower:
         self._user, self._amplifier, self._link, self._seat = user, amplifier, link, seat
         self._task: tuple[Any, ...] | None = None  # the run on screen
         self._seen_s = 0.0
+        self._known = {None, "rest", *user.brain.imagery}  # or remarked on already
 
     def step(self) -> None:
         """Wait a moment for scenes, then send the EEG and the key presses that are due."""
@@ -50,6 +51,9 @@ class Follower:
         except (BbciError, LookupError, TypeError, ValueError) as error:  # the amplifier must go on
             self._user.leave()
             _say(f"The simulated user cannot follow {game}, and rests. {error}")
+        if (imagery := self._user.body.imagery) not in self._known:
+            self._known.add(imagery)
+            _say(f"The user can imagine {', '.join(self._user.brain.imagery)}, and rests for {imagery!r}.")
 
 
 def _say(text: str) -> None:

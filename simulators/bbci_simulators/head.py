@@ -45,7 +45,7 @@ class Head:
     def pattern(self, dipole: Dipole) -> Floats:
         """What a radial source puts on each channel, for 1 µV on the scalp above it."""
         outward = direction(dipole.under)[None]
-        return self.patterns(dipole.radius * outward, outward)[0]
+        return np.asarray(self.patterns(dipole.radius * outward, outward)[0])
 
     def patterns(self, places: Floats, moments: Floats) -> Floats:
         """(sources, channels), each for 1 µV at its strongest place, whether the cap covers that or not."""

@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 from json import dumps, loads
 from pathlib import Path
 from secrets import token_hex
+from time import monotonic
 from typing import Any, Self
 
 from bbci_online.errors import BbciError
@@ -61,17 +62,18 @@ class LiveDemo:
             return None
         return console.output.strip()
 
-    def play(self, game: str, settings: Mapping[str, Value], seed: int) -> dict[str, Any]:
-        """The result of one run, or of as much of it as there was when the window was closed."""
+    def play(self, game: str, settings: Mapping[str, Value], seed: int, limit_s: float) -> dict[str, Any]:
+        """The result of one run, or of what there was when the window was closed or `limit_s` had passed."""
         flags = [f"--seed={seed}", "--once", "--json", *_sets(settings)]
         screen = self._start("feedback", game, *flags)
         others, told = (self._amplifier, self._loop), ""
+        deadline_s = monotonic() + limit_s
 
         def is_over() -> bool:
             nonlocal told
             if (line := screen.last_line) != told and not line.startswith(("bbci: ", "Finished")):
                 self._say(told := line)
-            return not all(each.running for each in (screen, *others))
+            return monotonic() > deadline_s or not all(each.running for each in (screen, *others))
 
         self._processes.wait_for(is_over)
         self._amplifier.check()

@@ -1,5 +1,6 @@
 """`bbci demo`."""
 
+import math
 import os
 import shlex
 import subprocess
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from bbci_simulators.participants import Participant
 
 MODEL, FEEDBACK, TYPED = "model.bbci", "feedback.xdf", "typed.txt"
+LIVE_S = 100.0  # the longest that live feedback lasts, unless --set has changed the run
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,16 @@ def demo(
     settings, params = _settings(feedback, assignments(changes or ()), folder, is_live=not fast)
     _check_folder(folder)
     plan = Plan(feedback, _participant(feedback, user, seed, recorded, classes), folder, settings, params)
-    training, result = _virtual(plan) if fast else _live(plan, has_console=not no_console)
+    try:
+        if fast:
+            training, result = _virtual(plan)
+        else:
+            training, result = _live(plan, math.inf if changes else LIVE_S, has_console=not no_console)
+    except KeyboardInterrupt:
+        _say(f"\nStopped. What was recorded is in {folder}.")
+        raise
+    if not result["finished"]:
+        _say("The run was cut short; the result is that of its part.")
     facts = {
         "feedback": feedback,
         "user": "recorded" if recorded else user or "strong",
@@ -155,12 +166,10 @@ def _virtual(plan: Plan) -> tuple["Training", dict[str, Any]]:
         seed=plan.participant.seed,
         record=plan.folder / FEEDBACK,
     )
-    if not outcome.finished:
-        _say(f"The run did not end by itself, and was stopped after {outcome.seconds / 60:.0f} minutes.")
     return training, outcome.result | {"finished": outcome.finished}
 
 
-def _live(plan: Plan, *, has_console: bool) -> tuple["Training", dict[str, Any]]:
+def _live(plan: Plan, limit_s: float, *, has_console: bool) -> tuple["Training", dict[str, Any]]:
     with LiveDemo(_say) as live:
         live.start_amplifier(plan.participant.flags)
         if has_console:
@@ -172,13 +181,13 @@ def _live(plan: Plan, *, has_console: bool) -> tuple["Training", dict[str, Any]]
             if os.environ.get("SDL_VIDEODRIVER") not in ("dummy", "offscreen"):  # no window is wanted
                 open_page(address)
         _say(f"Playing {plan.game} live over LSL, with control port {live.port}. Ctrl-C ends it early.")
-        return training, live.play(plan.game, plan.settings, plan.participant.seed)
+        return training, live.play(plan.game, plan.settings, plan.participant.seed, limit_s)
 
 
 def _described(plan: Plan, result: dict[str, Any]) -> str:
     run, model = _quoted(plan.folder / FEEDBACK), _quoted(plan.folder / MODEL)
     figures = [
-        (name.replace("_per_minute", "/min").replace("_", " "), _shown(value))
+        (name.replace("_per_minute", "/min").replace("_", " "), _shown(name, value))
         for name, value in result.items()
         if isinstance(value, Value) and name != "finished"
     ]
@@ -202,7 +211,9 @@ def _described(plan: Plan, result: dict[str, Any]) -> str:
     )
 
 
-def _shown(value: Value) -> str:
+def _shown(name: str, value: Value) -> str:
+    if name.endswith(("accuracy", "detection_rate")):
+        return f"{value:.0%}"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 

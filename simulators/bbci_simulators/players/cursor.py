@@ -21,4 +21,4 @@ class CursorPlayer(Player):
 
 
 PLAYER = CursorPlayer
-DEMO = Demo(settings={"timeout_s": 6.0}, live={"trials": 14})
+DEMO = Demo(settings={"timeout_s": 6.0})
