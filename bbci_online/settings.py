@@ -5,6 +5,7 @@ class Ball:
     speed: float = setting(0.5, "How fast the ball flies", unit="widths/s", low=0.1, high=3)
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
@@ -39,6 +40,7 @@ class Setting:
             if isinstance(value, bool):
                 return value
         elif isinstance(self.default, str):
+            value = str(value) if type(value) is int else value  # a command line cannot tell 42 from "42"
             if isinstance(value, str) and (value in self.choices if self.choices else len(value) <= MAX_TEXT):
                 return value
         elif (
@@ -118,7 +120,7 @@ def assignments(texts: Iterable[str]) -> dict[str, Value]:
 def _parsed(text: str) -> Value:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
-    if text.lstrip("+-")[:1] in tuple("0123456789."):  # the words "nan" and "infinity" stay text
+    if re.match(r"[+-]?(?!0\d)[\d.]", text):  # "007", "nan" and "infinity" stay text
         for kind in (int, float):
             try:
                 return kind(text)

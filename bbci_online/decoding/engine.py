@@ -2,47 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
-from bbci_online.decoding.adaptation import Adapter
-from bbci_online.decoding.model import Model, Output, window_samples
+from bbci_online.decoding.model import Model, window_samples
+from bbci_online.decoding.parameters import Parameters
+from bbci_online.decoding.readout import Readout
 from bbci_online.decoding.results import Decision, Result, Step
-from bbci_online.decoding.shaping import Shaper, Tuning
 from bbci_online.decoding.windows import History, Window, history_steps, open_window
-from bbci_online.eeg.arrays import Floats, Samples
+from bbci_online.eeg.arrays import Samples
 from bbci_online.eeg.markers import Marker, label_matches
-from bbci_online.errors import BbciError
-from bbci_online.settings import Setting, Value, checked, declared
+from bbci_online.settings import Setting, Value
 
 FLAT_S = 0.1  # a signal that stands still on all channels for this long is no signal
 _MAX_ENERGY = 1e30  # NaN and infinity fail a comparison with it too
-_MAX_RAW = 1e30
-
-
-class _Readout:
-    """The state of one output."""
-
-    def __init__(self, model: Model, output: Output) -> None:
-        features = [model.features[name] for name in output.features]
-        resizable = [feature for feature in features if feature.resizable and not output.trigger]
-        self.output = output
-        self.is_resizable = bool(resizable)
-        self.tuning = Tuning(window_ms=(resizable or features)[0].window_ms)
-        self.trained_window_ms = self.tuning.window_ms
-        self.scorer = output.classifier.start()
-        self.adapter = Adapter(model, output, self.scorer)
-        self.shaper = Shaper()
-        self.windows: list[Window] = []
-
-    def read(self, vectors: list[Floats]) -> tuple[float, float]:
-        vector = vectors[0] if len(vectors) == 1 else np.concatenate(vectors)
-        raw = self.scorer.step(vector)
-        if not -_MAX_RAW < raw < _MAX_RAW:
-            raise ArithmeticError(f"the output {self.output.name} is {raw}")
-        self.adapter.observe(vector)
-        return raw, self.shaper.step(raw, self.tuning)
 
 
 class Engine:
@@ -65,12 +39,12 @@ class Engine:
         self._histories = {
             name: History(feature, model.step, kept) for name, feature in model.features.items()
         }
-        self._readouts = [_Readout(model, output) for output in model.outputs]
+        self._readouts = [Readout(model, output) for output in model.outputs]
         self._continuous = [readout for readout in self._readouts if not readout.output.trigger]
         self._windows: dict[tuple[str, int], Window] = {}
         self._warm_up = 1  # steps
-        self._parameters = self._name_parameters()
-        self._waiting: list[tuple[int, _Readout, Marker]] = []  # with the sample at which each window ends
+        self._parameters = Parameters(self._readouts)
+        self._waiting: list[tuple[int, Readout, Marker]] = []  # with the sample at which each window ends
         self.set(params or {})
 
     @property
@@ -99,8 +73,7 @@ class Engine:
             trigger = readout.output.trigger
             if trigger is None:
                 try:
-                    readout.scorer.mark(marker.label, age_s)
-                    readout.adapter.mark(marker.label, age_s, readout.tuning)
+                    readout.mark(marker.label, age_s)
                 except Exception as error:
                     self._fail(error)
             elif label_matches(marker.label, trigger.markers):
@@ -119,40 +92,18 @@ class Engine:
 
     def set(self, changes: Mapping[str, object]) -> None:
         """Change parameters, all or none: `bias` of the first output, `side.bias`, or `*.bias` of all."""
-        tunings = {readout: readout.tuning for readout in self._readouts}
-        known = dict(self._parameters)
-        known |= {
-            f"{self._readouts[0].output.name}.{name}": at for name, at in known.items() if "." not in name
-        }
-        for name, value in changes.items():
-            if name.startswith("*.") and name[2:] in declared(Tuning):
-                names = [f"{readout.output.name}{name[1:]}" for readout in self._continuous]
-            else:
-                names = [name]
-            for each in names:
-                fitting = checked({key: setting for key, (_, setting) in known.items()}, {each: value})[each]
-                readout = known[each][0]
-                tunings[readout] = replace(tunings[readout], **{each.rpartition(".")[2]: fitting})  # type: ignore[arg-type]
-        for readout, tuning in tunings.items():
-            readout.adapter.check(tuning)
-            if tuning.window_ms != readout.tuning.window_ms and not readout.is_resizable:
-                raise BbciError(
-                    f"The window of {readout.output.name!r} is part of its training. Train again."
-                )
-        for readout, tuning in tunings.items():
-            readout.tuning = tuning
+        self._parameters.change(changes)
         self._open_windows()
 
     @property
     def params(self) -> dict[str, Value]:
         """The parameters in force; those of later outputs carry their output's name."""
-        values = {readout: asdict(readout.tuning) for readout in self._readouts}
-        return {name: values[at][name.rpartition(".")[2]] for name, (at, _) in self._parameters.items()}
+        return self._parameters.values()
 
     @property
     def declarations(self) -> dict[str, Setting]:
         """The declaration of each of `params`, with this model's defaults."""
-        return {name: setting for name, (_, setting) in self._parameters.items()}
+        return self._parameters.declarations
 
     @property
     def adapted_trials(self) -> int:
@@ -167,16 +118,6 @@ class Engine:
             training={**self.model.training, "adapted_trials": self.adapted_trials},
         )
 
-    def _name_parameters(self) -> dict[str, tuple[_Readout, Setting]]:
-        parameters = {}
-        for readout in self._readouts:
-            prefix = "" if readout is self._readouts[0] else f"{readout.output.name}."
-            for name, setting in declared(Tuning).items():
-                if name == "window_ms":
-                    setting = replace(setting, default=readout.trained_window_ms, live=readout.is_resizable)
-                parameters[prefix + name] = readout, replace(setting, name=prefix + name)
-        return parameters
-
     def _open_windows(self) -> None:
         """Outputs that read the same feature over the same length share one window."""
         windows: dict[tuple[str, int], Window] = {}
@@ -184,8 +125,7 @@ class Engine:
             readout.windows = []
             for name in readout.output.features:
                 feature = self.model.features[name]
-                is_tuned = feature.resizable and readout.tuning.window_ms != readout.trained_window_ms
-                window_ms = readout.tuning.window_ms if is_tuned else feature.window_ms
+                window_ms = readout.window_ms(feature)
                 key = name, window_samples(feature, window_ms, self.model.rate_hz, self.model.step)
                 if key not in windows:
                     windows[key] = self._windows.get(key) or open_window(self._histories[name], key[1])
@@ -238,7 +178,7 @@ class Engine:
         self._waiting = [each for each in self._waiting if each[0] > done]
         return [self._decide(*each) for each in ready]
 
-    def _decide(self, stop: int, readout: _Readout, marker: Marker) -> Decision:
+    def _decide(self, stop: int, readout: Readout, marker: Marker) -> Decision:
         event = readout.output.name, marker.label, marker.sample, marker.sample / self.model.rate_hz
         histories = [self._histories[name] for name in readout.output.features]
         starts = [
@@ -259,15 +199,3 @@ class Engine:
 
     def _fail(self, error: Exception) -> None:
         self.fault = f"{type(error).__name__}: {error}"
-
-
-def history_bytes(model: Model) -> int:
-    """The memory that an engine takes for its filters and their history."""
-    total = 0
-    for feature in model.features.values():
-        bands, signals = feature.filters.shape
-        taps = 0 if feature.filters.fir is None else feature.filters.fir.shape[1]
-        total += history_steps(model.step_s) * model.step * bands * signals
-        total += len(feature.filters.sos) * (model.step + 2 * feature.filters.sos.shape[1] + taps) ** 2
-        total += history_steps(model.step_s) * bands * signals**2 * (feature.kind == "tangent_space")
-    return 8 * total

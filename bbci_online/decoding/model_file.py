@@ -11,9 +11,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from bbci_online.decoding.engine import history_bytes
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.stage import Stage, require
+from bbci_online.decoding.windows import history_bytes
 from bbci_online.errors import BbciError
 from bbci_online.plugins import load_plugins
 from bbci_online.storage import replacing

@@ -6,6 +6,7 @@ import numpy as np
 
 from bbci_online.decoding.features import MAX_WINDOW_MS, TINY, AveragedFeature, Feature
 from bbci_online.decoding.filters import RunningFilters
+from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats
 
 MAX_LATENESS_S = 10.0  # a marker that comes this long after its window still gets its answer
@@ -88,3 +89,15 @@ def open_window(history: History, samples: int) -> Window:
     if isinstance(history.feature, AveragedFeature):
         return AveragedWindow(history, samples, history.feature)
     return Window(history, samples)
+
+
+def history_bytes(model: Model) -> int:
+    """The memory that an engine takes for its filters and their history."""
+    total = 0
+    for feature in model.features.values():
+        bands, signals = feature.filters.shape
+        taps = 0 if feature.filters.fir is None else feature.filters.fir.shape[1]
+        total += history_steps(model.step_s) * model.step * bands * signals
+        total += len(feature.filters.sos) * (model.step + 2 * feature.filters.sos.shape[1] + taps) ** 2
+        total += history_steps(model.step_s) * bands * signals**2 * (feature.kind == "tangent_space")
+    return 8 * total

@@ -91,7 +91,7 @@ class RunFile:
             yield
         except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, struct.error) as error:
             raise BbciError(
-                f"{self.path} is damaged ({str(error)[:80]}). 'bbci info' tells how much of its EEG can be read."
+                f"{self.path} is damaged ({str(error)[:80]}). 'bbci info' tells what can still be read."
             ) from error
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bbci_online.eeg.arrays import Floats, Samples
 from bbci_online.eeg.header import DTYPES, parse_header
-from bbci_online.files.xdf_chunks import MAGIC, Tag, stamped
+from bbci_online.files.xdf_chunks import BOUNDARY, MAGIC, Tag, stamped
 
 
 def file_header() -> bytes:
@@ -16,7 +16,7 @@ def file_header() -> bytes:
 
 def boundary() -> bytes:
     """A fixed pattern, by which a reader finds its way again after damage."""
-    return _chunk(Tag.BOUNDARY, bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4"))
+    return _chunk(Tag.BOUNDARY, BOUNDARY)
 
 
 class StreamWriter:

@@ -14,6 +14,10 @@ class Game:
     text: str = setting("", "To copy")
 
 
+def test_digits_are_text_where_text_is_wanted():
+    assert [changed(Game(), assignments([f"text={word}"])).text for word in ("42", "007")] == ["42", "007"]
+
+
 def test_words_from_a_command_line_become_settings():
     assert changed(Game(), assignments(["speed=2", "trials=1e1", "text=nan"])) == Game(2.0, 10, "nan")
     assert assignments(['a="42"', "b=True", "c=-.5", "d=x=y"]) == {
