@@ -56,7 +56,9 @@ class FeedbackPanel:
         self._pause.enabled = self._stop.enabled = bool(self._attached)
         self._start.text = "Start" if not self._attached else "Restart" if self._is_live else "Switch"
         is_busy = bool(session and session.running and session.running.kind != "feedback")
-        self._start.enabled = bool(watch.status.get("model")) and not is_busy
+        is_known = self._chosen in catalog.game_names()
+        self._start.enabled = bool(watch.status.get("model")) and is_known and not is_busy
+        set_tone(self._start, "quiet" if self._is_live else "")
         self._refresh_settings()
 
     @property

@@ -1,6 +1,9 @@
 """The strip of health figures, and the banner that says what is wrong."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from shutil import disk_usage
 from typing import Any, NamedTuple
 
 from nicegui import ui
@@ -25,8 +28,8 @@ class Problem(NamedTuple):
 
 
 class HealthStrip:
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, watch: Watch, folder: Path | None) -> None:
+        self._watch, self._folder = watch, folder
         self._values = {}
         with named(box("gauges").props("role=group"), "Health"):
             for name in GAUGES:
@@ -36,6 +39,9 @@ class HealthStrip:
 
     def refresh(self) -> None:
         found = readings(self._watch.status, self._watch.quality()) if self._watch.status else {}
+        if self._folder and "free disk" not in found:  # between a session's runs
+            with suppress(OSError):
+                found["free disk"] = Reading(_size(disk_usage(self._folder).free))
         for name, label in self._values.items():
             label.text, tone, hint = found.get(name, Reading())
             set_tone(label, tone)
@@ -67,7 +73,7 @@ class Banner:
 def problems(watch: Watch) -> list[Problem]:
     """What was never there is awaited calmly; what is lost is an alarm."""
     if not watch.status and watch.has_seen_loop:
-        text = "The loop is not answering: no output, and nothing is being recorded. Start 'bbci run' again."
+        text = "It does not answer. Take it that there is no output and no recording, and check 'bbci run'."
         return [Problem("alarm", "Loop lost", text)]
     if not watch.status:
         return [Problem("notice", "Waiting for the loop", watch.link.problem)]

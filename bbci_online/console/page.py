@@ -36,7 +36,7 @@ class Page:
                     ui.tab(TUNING)
                     ui.tab(SIGNAL)
                 self._tabs.value = TUNING
-                self._health = HealthStrip(desk.watch)
+                self._health = HealthStrip(desk.watch, desk.session.folder if desk.session else None)
             self._banner = Banner(desk.watch, frame)
             with box("body"):
                 self._rail = StepRail(desk, desk.board, desk.session) if desk.board and desk.session else None

@@ -35,7 +35,7 @@ class Remote:
             return before
 
     async def tune(self, changes: Mapping[str, Value], *, is_gesture: bool = False) -> None:
-        """Change parameters so that it can be undone. A gesture is a drag, or a run of key presses."""
+        """Change parameters so that it can be undone. A gesture is the drag of a slider."""
         before = await self.ask({"set": changes})
         old = {name: before[name] for name in changes if name in before and before[name] != changes[name]}
         if not self.can_undo:

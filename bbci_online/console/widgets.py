@@ -20,13 +20,14 @@ BLUE, YELLOW, GREEN, RED, PINK = "#56b4e9", "#f0be42", "#00be8c", "#f0722c", "#c
 
 
 def box(classes: str = "") -> Element:
-    return ui.element().classes(classes)
+    """A component, not a bare div: the browser renders anew the whole component around whatever changes."""
+    return ui.element("q-card-section").classes(classes)
 
 
 @contextmanager
 def panel(title: str, classes: str = "") -> Iterator[Element]:
     """A titled region. It yields the row of its heading, which has room for more."""
-    with named(ui.element("section").classes(f"panel {classes}"), title):
+    with named(box(f"panel {classes}").props("tag=section"), title):
         with box("heading") as heading:
             ui.label(title).classes("title").props("role=heading aria-level=2")
         yield heading

@@ -60,6 +60,10 @@ def check_user(name: str) -> None:
         raise unknown("user", name, profiles)
 
 
+def check_faults(names: Sequence[str]) -> None:
+    import_module("bbci_simulators.faults").find_faults(names)
+
+
 @cache
 def _games() -> dict[str, dict[str, Any]]:
     return dict(import_module("bbci_feedback.mirror").catalog())

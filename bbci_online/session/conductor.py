@@ -45,6 +45,7 @@ class Conductor:
                 self._take(state.next)
             elif order is None:
                 self._tick()
+                self._check_console()
             elif order.verb == "end":
                 return
             elif order.verb == "start":
@@ -68,12 +69,20 @@ class Conductor:
         card.share = None
         self._offer()
         if card.phase is Phase.DONE and not card.is_doubtful:
-            self.state.next += 1
+            self.state.next = self._after(index)
         elif self._board is None:
             raise BbciError(" ".join([f"{card.title}: {card.outcome.rstrip('.')}.", *card.remarks]))
         else:
             self.state.is_automatic = False
         self._say("\n  ".join([f"{card.title}, {card.phase}: {card.outcome}", *card.remarks]))
+
+    def _after(self, index: int) -> int:
+        """The next step that is not done. After a calibration, training is due again."""
+        is_calibration = isinstance(self._steps[index], Calibrate)
+        for later, card in enumerate(self.state.cards[index + 1 :], index + 1):
+            if card.phase is not Phase.DONE or (is_calibration and card.kind == "train"):
+                return later
+        return len(self._steps)
 
     def _see_through(self, work: steps.Work) -> Phase:
         with closing(work):
@@ -119,6 +128,11 @@ class Conductor:
         listed = {step.feedback: step.settings for step in nearest_last if isinstance(step, Feedback)}
         tuned = self._crew.folder.ledger.settings
         return {game: listed.get(game, {}) | tuned.get(game, {}) for game in listed | tuned}
+
+    def _check_console(self) -> None:
+        """Only between steps, since a recording needs no console."""
+        if (console := self._crew.console) and not console.running:
+            raise BbciError(f"The console keeps ending ({console.last_line}). See {console.log}.")
 
     def _check_patience(self) -> None:
         status, running = self._crew.status, self.state.running

@@ -31,8 +31,9 @@ class Crew:
         models = folder.entries("model")
         self.model = folder.path / models[-1].file if models else plan.model
         self.stream = f"bbci-simulator-{self.rig.port}" if plan.simulator else plan.amplifier.stream
-        self.game = ""  # whose settings the loop's `feedback.` parameters are
-        self._needed: list[Child] = []
+        self._game = ""  # whose settings the loop's `feedback.` parameters are
+        self.console: Child | None = None
+        self._hired: list[Child] = []
         self._run: tuple[str, int] = ("", 0)
         self._params: Values = {}
 
@@ -41,29 +42,34 @@ class Crew:
 
         A failure now is a mistake, and ends the session. Whatever fails later is started again.
         """
-        console = self._hire_console(orders) if orders else None
+        console = self.console = self._hire_console(orders) if orders else None
         if simulator := self.plan.simulator:
-            flags = {"name": self.stream, "port": self.rig.port, "rate": simulator.rate_hz}
-            self._hire("simulate", flags | simulator.model_dump(exclude={"rate_hz"}))
+            flags = {
+                "name": self.stream,
+                "port": self.rig.port,
+                "rate": simulator.rate_hz,
+                "fault": simulator.faults,
+            }
+            self._hire("simulate", flags | simulator.model_dump(exclude={"rate_hz", "faults"}))
         flags = {"port": self.rig.port, "no-record": True, "wait": "inf", "send": self.plan.send}
         self.loop = self._hire("run", flags | self.plan.amplifier.model_dump() | {"stream": self.stream})
         self.processes.wait_for(
-            lambda: self._listen() and (console is None or console.output), *self._needed, timeout_s=START_S
+            lambda: self._listen() and (console is None or console.output), *self._hired, timeout_s=START_S
         )
-        for child in self._needed:
-            child.restart = True
+        for child in self._hired:
+            child.restart = child.is_permanent = True
         self.begin(None)
         return console.output.strip() if console else ""
 
     def watch(self) -> list[str]:
         """Call it often. It returns the commands that had crashed, and have been started again."""
         restarted = [child.words[0] for child in self.processes.watch()]
-        for child in self._needed:
-            child.check()
+        if not self.loop.running:
+            raise BbciError(f"The loop keeps ending ({self.loop.last_line}). See {self.loop.log}.")
         status = self._listen()
         if status and status["loop"] != self._run[0]:
             self.connect(self.stream)
-            self.begin(None)
+            self.rest()
         return restarted
 
     @property
@@ -79,17 +85,24 @@ class Crew:
 
     def begin(self, record: Path | None, tuning: Values | None = None, *, decode: bool = True) -> None:
         """End the current run and begin the next. What the operator tuned outranks the file's `tuning`."""
-        self.notice(self.rig.request({"get": True}))
+        self._notice(self.rig.request({"get": True}))
         model = str(self.model) if self.model and decode else None
         params = self._fitting(model, self.plan.tuning | (tuning or {})) if model else {}
         answer = self.rig.request(
             {"start": {"model": model, "record": record and str(record), "params": params}}
         )
-        self._run, self._params = (answer["loop"], answer["run"]), answer["params"]
+        self._run, self._params, self._game = (answer["loop"], answer["run"]), answer["params"], ""
+
+    def rest(self, tuning: Values | None = None) -> None:
+        """Between runs the model decodes, so that it can be tuned; one that does not fit is no obstacle."""
+        try:
+            self.begin(None, tuning)
+        except BbciError:
+            self.begin(None, decode=False)
 
     def adopt(self, model: Path) -> None:
         """Let a newly trained model take over, without the tuning that belongs to the old one."""
-        self.notice(self.rig.request({"get": True}))
+        self._notice(self.rig.request({"get": True}))
         ledger = self.folder.ledger
         ledger.tuning = {
             name: value
@@ -98,19 +111,24 @@ class Crew:
         }
         self.folder.save()
         self.model = model
-        self.begin(None)
+        self.rest()
 
-    def notice(self, state: Mapping[str, Any]) -> None:
+    def expect(self, game: str, settings: Values) -> None:
+        """Say how this run's game begins, so that a change in its first moment is noticed too."""
+        self._game = game
+        self._params |= {PREFIX + name: value for name, value in settings.items()}
+
+    def _notice(self, state: Mapping[str, Any]) -> None:
         """Keep each parameter that differs from the last status or answer of the same run."""
         if (state["loop"], state["run"]) != self._run:
             return
-        before, self._params = self._params, state["params"]
+        before, self._params = self._params, self._params | state["params"]
         changes = {name: value for name, value in self._params.items() if before.get(name, value) != value}
         for name, value in changes.items():
             if not name.startswith(PREFIX):
                 self.folder.ledger.tuning[name] = value
-            elif self.game and name.removeprefix(PREFIX) not in SWITCHES:
-                self.folder.ledger.settings.setdefault(self.game, {})[name.removeprefix(PREFIX)] = value
+            elif self._game and name.removeprefix(PREFIX) not in SWITCHES:
+                self.folder.ledger.settings.setdefault(self._game, {})[name.removeprefix(PREFIX)] = value
         if changes:
             self.folder.save()
 
@@ -124,7 +142,7 @@ class Crew:
 
     def _listen(self) -> Mapping[str, Any]:
         for message in self.link.receive():
-            self.notice(message.body)
+            self._notice(message.body)
         return self.status
 
     def _hire_console(self, orders: board.Board) -> Child:
@@ -136,7 +154,7 @@ class Crew:
 
     def _hire(self, command: str, flags: Mapping[str, object], env: Mapping[str, str] | None = None) -> Child:
         child = self.processes.start(command, *options(flags), log=self.folder.log(command), env=env)
-        self._needed.append(child)
+        self._hired.append(child)
         return child
 
 

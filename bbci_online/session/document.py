@@ -3,6 +3,7 @@
 Every value stays text until its declaration gives it a type, so `off`, `007` and `1e-3` mean what they say.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ MAX_DEPTH = 16
 MAX_VALUES = 10_000  # with each alias counted as all that it stands for
 
 Place = tuple[str | int, ...]  # the keys and indices that lead to a part
+_SINGLE_QUOTES = "Put a Windows path in single quotes."
 _PLAIN_TAG = "tag:yaml.org,2002:"
 
 
@@ -82,7 +84,7 @@ class Document:
         line = mark.line if mark else 0
         remedy = "Check its indentation, colons, brackets and quotes."
         if "escape" in (error.problem or ""):
-            remedy = "Put a Windows path in single quotes."
+            remedy = _SINGLE_QUOTES
         elif "\t" in text.split("\n")[line]:
             remedy = "Use spaces, not tabs."
         return self._at(line + 1, f"This is not valid YAML ({error.problem}). {remedy}")
@@ -95,6 +97,14 @@ class Document:
         if isinstance(node, yaml.SequenceNode):
             self._lines |= {(*place, i): item.start_mark.line + 1 for i, item in enumerate(node.value)}
             return [self._plain(item, (*place, i), depth + 1) for i, item in enumerate(node.value)]
+        if (
+            isinstance(node, yaml.ScalarNode)
+            and node.style == '"'
+            and re.search(r"[\0-\x1f\x85]", node.value)
+        ):
+            raise self._at(
+                node.start_mark.line + 1, f"A backslash here makes a control character. {_SINGLE_QUOTES}"
+            )
         return "" if node.tag == f"{_PLAIN_TAG}null" else node.value
 
     def _mapping(self, node: yaml.MappingNode, place: Place, depth: int) -> dict[str, object]:

@@ -9,7 +9,7 @@ from bbci_online.errors import BbciError
 from bbci_online.session.board import Card
 from bbci_online.session.catalog import game_settings
 from bbci_online.session.crew import Crew, feedback_words
-from bbci_online.session.plan import Calibrate, Feedback
+from bbci_online.session.plan import Calibrate, Feedback, Values
 from bbci_online.session.steps import Work
 
 
@@ -32,28 +32,32 @@ class GameRun:
         record = crew.folder.next_file(self._game, ".xdf")
         crew.begin(record, self._tuning, decode=is_feedback)
         card.entry = crew.folder.add(record, "feedback" if is_feedback else "calibration", self._game)
-        card.outcome, crew.game = "Opening the screen", self._game
+        card.outcome = "Opening the screen"
         self._loop, self._settings = crew.loop.pid, self._step.settings
-        if "save" in game_settings(
-            self._game, is_paradigm=not is_feedback
-        ):  # a speller's text goes with its run
+        declared = game_settings(self._game, is_paradigm=not is_feedback)
+        if "save" in declared:  # a speller's text goes with its run
             self._settings = {"save": str(record.with_suffix(".txt"))} | self._settings
+        crew.expect(
+            self._game, {name: each.default for name, each in declared.items()} | self._tuned_settings()
+        )
         self._screen = crew.processes.start(*self._words(), log=crew.folder.log("feedback"))
         try:
             while self._screen.running:
                 self._follow()
                 yield
             self._screen.check()
-            card.entry.complete = True
         finally:
             self._screen.stop()
             self._wind_up()
+        card.is_doubtful = not card.entry.complete  # the window was closed
+
+    def _tuned_settings(self) -> Values:
+        return self._settings | self._crew.folder.ledger.settings.get(self._game, {})
 
     def _words(self) -> list[str]:
         crew = self._crew
-        settings = self._settings | crew.folder.ledger.settings.get(self._game, {})
         flags = {"port": crew.rig.port, "once": True, "json": True, **crew.plan.screen.model_dump()}
-        return feedback_words(self._game, settings, flags)
+        return feedback_words(self._game, self._tuned_settings(), flags)
 
     def _follow(self) -> None:
         if self._crew.loop.pid != self._loop:
@@ -76,7 +80,7 @@ class GameRun:
         assert entry
         with suppress(ValueError):  # a screen that crashed has no result
             entry.result = json.loads(self._screen.output)
-            entry.complete &= entry.result.get("trials", 0) >= entry.result.get("total", 0)
+            entry.complete = entry.result["finished"]
             self._card.outcome = score_text(entry.result) or "Done"
         crew.folder.save()
         if crew.loop.pid != self._loop or not crew.loop.running:
@@ -86,8 +90,7 @@ class GameRun:
             crew.rig.request({"save": str(crew.model)})
             crew.folder.add(crew.model, "model", "adapted", {"adapted_trials": self._adapted_trials})
             self._card.remarks.append(f"The next run starts from {crew.model.name}.")
-        crew.begin(None, self._tuning)
-        crew.game = ""
+        crew.rest(self._tuning)
 
 
 def dismiss_feedback(crew: Crew) -> Work:

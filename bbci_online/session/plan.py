@@ -24,6 +24,7 @@ class Section(BaseModel):
 class Amplifier(Section):
     stream: str = ""  # by default the only one of type EEG
     channels: str = ""  # as `--channels` takes them
+    markers: list[str] = []  # as `--markers` takes them
     lan: bool = False
 
 
@@ -32,6 +33,7 @@ class Simulator(Section):
     seed: int = Field(default=0, ge=0)
     channels: int = Field(default=32, ge=8, le=256)
     rate_hz: float = Field(default=250, ge=100, le=2000)
+    faults: list[str] = []
 
 
 class Screen(Section):

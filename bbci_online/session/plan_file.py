@@ -73,7 +73,7 @@ class _Reading:
             catalog.plug_in(plugins)
         self._check_order(plan)
         completed = {
-            "folder": self._home / plan.folder.expanduser(),
+            "folder": self._placed(plan.folder),
             "plugins": plugins,
             "model": plan.model and self._files([plan.model], "model")[0],
             "tuning": self._tuning(plan.tuning, "tuning"),
@@ -121,6 +121,8 @@ class _Reading:
         if plan.simulator:
             with self._document.blaming("simulator", "user"):
                 catalog.check_user(plan.simulator.user)
+            with self._document.blaming("simulator", "faults"):
+                catalog.check_faults(plan.simulator.faults)
 
     def _check_order(self, plan: Plan) -> None:
         needs: dict[type, tuple[type, str]] = {
@@ -156,11 +158,14 @@ class _Reading:
         return values
 
     def _files(self, paths: list[Path], *place: str | int) -> list[Path]:
-        found = [self._home / path.expanduser() for path in paths]
+        found = [self._placed(path) for path in paths]
         for index, path in enumerate(found):
             if not path.is_file():
                 raise self._document.mistake((*place, index), f"There is no file {path}. Check the path.")
         return found
+
+    def _placed(self, path: Path) -> Path:
+        return self._home / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
     def _mapping(self, given: object, place: Place) -> dict[str, Any]:
         if given != "" and not isinstance(given, dict):

@@ -43,6 +43,7 @@ class Child:
 
     def __post_init__(self) -> None:
         self.restarts = 0
+        self.is_permanent = False  # true: to end at all is to crash
         self._crashes: deque[float] = deque(maxlen=MAX_RESTARTS)
         self._process = self._spawn()
 
@@ -54,7 +55,7 @@ class Child:
     def status(self) -> int | None:
         """The exit status; None while it runs, or is about to be restarted."""
         status = self._process.poll()
-        return None if status and self._may_restart() else status
+        return None if self._is_due(status) else status
 
     @property
     def running(self) -> bool:
@@ -82,7 +83,7 @@ class Child:
 
     def revive(self) -> bool:
         """Start it again if it has crashed and is to be restarted."""
-        if not (self._process.poll() and self._may_restart()):
+        if not self._is_due(self._process.poll()):
             return False
         self._release()
         self._crashes.append(time.monotonic())
@@ -100,7 +101,10 @@ class Child:
             self._process.kill()
             self._process.wait()
 
-    def _may_restart(self) -> bool:
+    def _is_due(self, status: int | None) -> bool:
+        """Whether it is to be started again."""
+        if status is None or not (status or self.is_permanent):
+            return False
         is_hopeless = len(self._crashes) == MAX_RESTARTS and self._crashes[0] > time.monotonic() - 60
         self.restart &= not is_hopeless
         return self.restart

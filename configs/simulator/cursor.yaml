@@ -1,4 +1,4 @@
-# A simulated participant calibrates, then moves the cursor: bbci session FILE
+# A simulated user calibrates, then moves a cursor. Run it with: bbci session FILE
 version: 1
 participant: simulated
 simulator:

@@ -1,12 +1,16 @@
 """The system's Chromium, driven by Playwright."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+from support.processes import wait_for
 
 SIZE = {"width": 1366, "height": 768}
+PATIENCE_MS = 60_000
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _QUIET = [
     "--disable-gpu",
@@ -26,9 +30,36 @@ def find_chromium():
 
 @contextmanager
 def chromium():
+    """A page of the size of a small laptop's screen."""
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
         try:
-            yield browser
+            page = browser.new_page(viewport=SIZE)
+            page.set_default_timeout(PATIENCE_MS)
+            yield page
         finally:
             browser.close()
+
+
+def printed_address(process):
+    """Of the console that a process of `Commands.start` serves."""
+
+    def address():
+        assert process.poll() is None, process.log.read_text(errors="replace")
+        return re.search(r"http://\S+", process.log.read_text(errors="replace"))
+
+    return wait_for(address, 90)[0]
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def field(page, name):
+    return page.get_by_label(name, exact=True)
+
+
+def enter(page, name, text):
+    field(page, name).fill(text)
+    field(page, name).press("Enter")
