@@ -12,6 +12,11 @@ def left_to_right(classes: tuple[str, ...]) -> list[str]:
     return sorted(classes, key=lambda name: {"left": -1, "right": 1}.get(name, 0))
 
 
+def field_classes(classes: list[str], fields: int) -> dict[int, str]:
+    """The class that leads to each field that has one: all of them, or else the outermost two."""
+    return dict(enumerate(classes)) if len(classes) == fields else {0: classes[0], fields - 1: classes[-1]}
+
+
 def steered(x: float, value: float, dt_s: float, mode: str, speed: float, limit: float = 1.0) -> float:
     """Where control takes a thing at `x` that stays within `limit` of the middle."""
     if mode == "rate":

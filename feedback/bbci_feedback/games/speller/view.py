@@ -2,6 +2,7 @@
 
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
 from bbci_feedback.drawing.palette import MUTED
+from bbci_feedback.motion import field_classes
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.mechanics import Phase
 from bbci_feedback.selection.view import BOTTOM, Box, draw_selection
@@ -23,10 +24,8 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     for field, box in zip(fields, boxes, strict=True):
         inside = Box(box.x + _INSET, box.y + _INSET, box.width - 2 * _INSET, box.height - 2 * _INSET)
         _draw_field(canvas, field, inside, scene["goal"])
-    classes = selection["classes"]
-    named = boxes if len(boxes) == len(classes) else [boxes[0], boxes[-1]]
-    for name, box in zip(classes if named is boxes else [classes[0], classes[-1]], named, strict=True):
-        canvas.text(name, (box.center[0], BOTTOM + 26), 24, MUTED, max_width=box.width)
+    for index, name in field_classes(selection["classes"], len(boxes)).items():
+        canvas.text(name, (boxes[index].center[0], BOTTOM + 26), 24, MUTED, max_width=boxes[index].width)
     canvas.text(pace(scene), (WIDTH / 2, BOTTOM + 58), 22, MUTED)
 
 
