@@ -15,6 +15,7 @@ from bbci_online.errors import BbciError
 REACTION_S = 0.5  # the signal this soon after a cue does not yet show the task
 MAX_TRIAL_S = 10.0  # of a longer trial only the end counts
 COVARIANCE_RATE = 0.6  # as a share of the means' rate
+COMMON_SHARE = 0.5  # of a class mean's move that the other makes too, since drift shifts both
 PRIOR_SHARE = 0.3  # of the calibration's covariance in each update, which keeps the estimate regular
 
 
@@ -30,6 +31,11 @@ class Adapter:
 
     def __init__(self, model: Model, output: Output, scorer: Scorer) -> None:
         self._model, self._output, self._scorer = model, output, scorer
+        self._is_against_rest = output.classes[0] not in model.classes
+        # A model may hold further classes for other outputs; their markers open no trial of this one.
+        rivals = {each.classes[1] for each in model.continuous if each.classes[0] == output.classes[0]}
+        names = rivals if self._is_against_rest else output.classes
+        self._cues = {name: (name, *cues) for name, cues in model.classes.items() if name in names}
         self._trial: _Trial | None = None
         self.trials = 0  # that were learned from
 
@@ -49,7 +55,7 @@ class Adapter:
                 trial.vectors.append(vector)
 
     def mark(self, label: str, age_s: float, tuning: Tuning) -> None:
-        cued = [name for name, cues in self._model.classes.items() if label_matches(label, (name, *cues))]
+        cued = [name for name, cues in self._cues.items() if label_matches(label, cues)]
         opens = bool(cued) or normal_label(label) == TRIAL
         if not opens and normal_label(label) not in TRIAL_ENDS:
             return
@@ -67,9 +73,7 @@ class Adapter:
         classifier, prior = self._scorer.classifier, self._output.classifier
         if tuning.adapt == "bias" and isinstance(classifier, Linear | Quadratic):
             # One class in n is positive, so without drift the mean output lies at 2/n − 1.
-            expected = (
-                2 / len(self._model.classes) - 1 if self._output.classes[0] not in self._model.classes else 0
-            )
+            expected = 2 / len(self._cues) - 1 if self._is_against_rest and self._cues else 0
             drift = float(classifier.score(vectors).mean()) - expected
             self._scorer.classifier = replace(classifier, bias=classifier.bias - tuning.adapt_rate * drift)
         elif tuning.adapt == "supervised" and side is not None:
@@ -83,8 +87,8 @@ class Adapter:
 def _relearned(
     now: Discriminant, prior: Discriminant, vectors: Floats, side: int, rate: float
 ) -> Discriminant:
-    means = now.means.copy()
-    means[side] += rate * (vectors.mean(axis=0) - means[side])
+    shares = np.where(np.arange(2) == side, 1.0, COMMON_SHARE)
+    means = now.means + rate * np.outer(shares, vectors.mean(axis=0) - now.means[side])
     residuals = vectors - means[side]
     seen = (1 - PRIOR_SHARE) * residuals.T @ residuals / len(residuals) + PRIOR_SHARE * prior.covariance
     return Discriminant.of(means, now.covariance + COVARIANCE_RATE * rate * (seen - now.covariance))

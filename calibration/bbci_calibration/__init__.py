@@ -1,1 +1,6 @@
-"""Calibration paradigms, training, validation, reports and analyses."""
+"""Calibration: cue paradigms, training, validation, reports and analyses."""
+
+import lazy_loader
+
+# The public names are in __init__.pyi; each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

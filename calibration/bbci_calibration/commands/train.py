@@ -1,10 +1,11 @@
 """`bbci train`."""
 
-from json import dumps
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bbci_calibration.progress import shown_progress
+from bbci_online.commands.options import Channels, Json
 from bbci_online.decoding.model import STEP_MS
 from bbci_online.decoding.model_file import load_model, save_model
 from bbci_online.eeg.channels import naming
@@ -33,10 +34,10 @@ def train(
     lead: float | None = None,
     false_alarms: float | None = None,
     extend: Path | None = None,
-    channels: str | None = None,
+    channels: Channels = None,
     stream: str | None = None,
     no_report: bool = False,
-    json: bool = False,
+    as_json: Json = False,
 ) -> None:
     """Fit a model to calibration recordings, and validate it.
 
@@ -72,14 +73,10 @@ def train(
         For selfpaced: false detections a minute. For error: the share of right choices taken for errors.
     extend
         Add the new outputs to this model, such as an error output to an imagery model.
-    channels
-        All channel names in order (C3,Cz,C4), or some renamed (A1=C3,A2=Cz).
     stream
         The EEG stream, where a file has several.
     no_report
         Write no HTML report.
-    json
-        Print the result as JSON.
     """
     inputs = tuple(filter(None, (*files, *(earlier or ()), eyes, disturbance)))
     check_replaceable(out, inputs=inputs)
@@ -116,7 +113,7 @@ def train(
             result, report = _reported(result, out, inputs)
         progress(1.0, "Done")
     paths = {"model": str(out), "report": report and str(report)}
-    print(dumps(result.summary() | paths) if json else _described(result, out, report))
+    print(json.dumps(result.summary() | paths) if as_json else _described(result, out, report))
 
 
 def _interval(text: str) -> tuple[float, float]:

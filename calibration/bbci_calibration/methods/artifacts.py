@@ -7,18 +7,19 @@ from bbci_calibration.methods.epochs import Epochs, band_pass
 from bbci_online.eeg.arrays import Floats
 
 ARTIFACT_BAND = (5.0, 40.0)
+_LEAST_EXCESS = 6.0  # times the median power; bursts of mu rhythm stay below this
 _MOST_REJECTED = 0.25  # of a class; more than that is no accident
 
 
 def wild_trials(epochs: Epochs) -> NDArray[np.bool_]:
-    """Trials in which a channel's power lies far above that of other trials: over P90 + 3 (P90 − P10)."""
+    """Trials in which some channel's power lies far above its usual level, and far above other trials'."""
     power = np.diagonal(epochs.covariances(band_pass(ARTIFACT_BAND, epochs.rate_hz)), axis1=1, axis2=2)
     excess = np.zeros(len(epochs))
     for label in range(epochs.classes):  # by class, so that a strong rhythm is not taken for an artifact
         own = power[epochs.labels == label]
         excess[epochs.labels == label] = np.max(own / np.maximum(np.median(own, axis=0), 1e-300), axis=1)
-    low, middle, high = np.percentile(excess, (10, 50, 75))
-    wild: NDArray[np.bool_] = excess > max(high + 3 * (high - low), 2 * middle)
+    low, high = np.percentile(excess, (10, 75))
+    wild: NDArray[np.bool_] = excess > max(high + 3 * (high - low), _LEAST_EXCESS)
     for label in range(epochs.classes):
         own = epochs.labels == label
         wild[own] &= excess[own] > np.quantile(excess[own], 1 - _MOST_REJECTED, method="higher")

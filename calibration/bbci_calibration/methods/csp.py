@@ -21,7 +21,7 @@ class Csp(Front):
 
     bands: tuple[Band, ...] = (BROAD_BAND,)
     per_class: int = 3
-    ridge: float = 0.002  # penalizes large filters (Lotte and Guan 2011), as a share of a channel's power
+    ridge: float = 0.001  # penalizes large filters (Lotte and Guan 2011), as a share of a channel's power
 
     is_by_band: ClassVar[bool] = True
 

@@ -18,6 +18,12 @@ def to_model(
     classes: dict[str, tuple[str, ...]],
 ) -> Model:
     """The montage is folded into the spatial filters, and channels that none of them reads are dropped."""
+    stages = [*(part.feature for part in learned.parts), *(each for _, each in learned.outputs)]
+    if not all(hasattr(stage, "kind") for stage in stages):
+        raise BbciError(
+            "A part of this method cannot run live, so it serves only for comparisons. "
+            "Choose a linear classifier, or write the part as a stage with a `kind`."
+        )
     spatial = {part: learned.montage @ part.feature.filters.spatial for part in learned.parts}
     used = np.flatnonzero(np.any([each.any(axis=(0, 2)) for each in spatial.values()], axis=0))
     names = {part: f"{part.feature.kind}{number}" for number, part in enumerate(learned.parts, 1)}
@@ -28,11 +34,6 @@ def to_model(
     sides = {"control": tuple(classes)} if len(classes) == 2 else {name: ("other", name) for name in classes}
     outputs = []
     for (name, pair), (parts, classifier) in zip(sides.items(), learned.outputs, strict=True):
-        if not hasattr(classifier, "kind"):
-            raise BbciError(
-                "This classifier has no live form, so it serves only for comparisons. "
-                "Choose a linear one, or write a Classifier stage for it."
-            )
         if isinstance(classifier, Accumulator):
             cues = tuple(cue for each, markers in classes.items() for cue in dict.fromkeys((each, *markers)))
             classifier = replace(classifier, cues=cues)

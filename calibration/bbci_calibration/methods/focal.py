@@ -6,9 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from bbci_calibration.methods.csp import FILTER_BANK
 from bbci_calibration.methods.epochs import Band, Epochs, band_pass
-from bbci_calibration.methods.front import Front, band_power, by_class
+from bbci_calibration.methods.front import BROAD_BAND, Front, band_power, by_class
 from bbci_calibration.methods.montage import MOTOR_CENTRES, distances
 from bbci_calibration.methods.spatial import both_ends, matrix_function, principal, shrunk
 from bbci_online.decoding.features import Feature
@@ -20,19 +19,18 @@ _FLOOR = 0.01  # added to whitened variances, so that no empty direction has a h
 
 @dataclass(repr=False, eq=False)
 class FocalCsp(Front):
-    """Filter-bank CSP that expects compact sources near the motor areas, alike in all bands.
+    """Filter-bank CSP that expects compact sources near the motor areas.
 
     Symmetric whitening sharpens each channel but leaves it in its place. There the classes' mean matrix
     logarithms are compared, which no single trial can dominate. Plain CSP would take the eigenvectors of
     that difference. Here its entries are first damped where their two channels lie far apart or far from
-    the motor areas, and each band borrows from the others.
+    the motor areas.
     """
 
-    bands: tuple[Band, ...] = FILTER_BANK
+    bands: tuple[Band, ...] = ((7.0, 11.0), (10.0, 14.0), (14.0, 22.0), (22.0, 35.0), BROAD_BAND)
     per_class: int = 2
-    source_m: float = 0.07  # how far apart two channels can be and still share a source
-    area_m: float = 0.04  # how far from C3, Cz or C4 a source is expected
-    borrowing: float = 1.0  # the weight of the mean of all bands, beside a band's own difference
+    source_m: float = 0.08  # how far apart two channels can be and still share a source
+    area_m: float = 0.045  # how far from C3, Cz or C4 a source is expected
     shrinkage: float = 0.005
 
     is_by_band: ClassVar[bool] = True
@@ -42,7 +40,7 @@ class FocalCsp(Front):
         key = "logarithms", self.bands, self.shrinkage, epochs.pool.tobytes()
         whiteners, logarithms, rank = epochs.remember(key, lambda: self._logarithms(epochs, sos))
         first, second = by_class(logarithms[epochs.rows], epochs)
-        differences = second - first + self.borrowing * (second - first).mean(axis=0)
+        differences = second - first
         if whiteners.shape[2] == len(epochs.channels):
             differences *= _prior(epochs.channels, self.source_m, self.area_m)
         rotations = both_ends(np.linalg.eigh(differences).eigenvectors, min(2 * self.per_class, rank))

@@ -20,8 +20,8 @@ from bbci_online.plugins import load_plugins
 AUTO = Method((FocalCsp(), Slow()), "meta", scheme="in")
 PARTS: dict[str, Front | Learner] = {
     "csp": Csp(),
-    "rcsp": Csp(ridge=0.05),
-    "fbcsp": Csp(FILTER_BANK, per_class=2, ridge=0.01),
+    "rcsp": Csp(ridge=0.01),
+    "fbcsp": Csp(FILTER_BANK, per_class=2),
     "icsp": InvariantCsp(),
     "focal": FocalCsp(),
     "blankertz": Recipe(),

@@ -12,7 +12,7 @@ from bbci_calibration.training.validation import chronological_folds, decisions,
 Subset = tuple[int, ...]
 
 MOST_COMPARED = 5  # classes; the subsets of more would take too long
-_QUICK = Method((Csp(((8.0, 14.0), (16.0, 30.0)), per_class=2, ridge=0.01),), scheme="in")
+_QUICK = Method((Csp(((8.0, 14.0), (16.0, 30.0)), per_class=2),), scheme="in")
 _FOLDS = 4
 
 

@@ -23,7 +23,7 @@ from bbci_calibration.training.trials import (
     shared_channels,
 )
 from bbci_online.decoding.filters import causal_filter
-from bbci_online.decoding.model import STEP_MS
+from bbci_online.decoding.model import MAX_STEP, STEP_MS, default_step
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
@@ -63,6 +63,8 @@ def prepare(
     if not 0 <= interval_s[0] < interval_s[1] <= MAX_INTERVAL_S:
         raise BbciError(f"--interval takes a start and a later end, from 0 to {MAX_INTERVAL_S:g} s: 0.5,3.5.")
     found = find_classes(recordings, classes, {cue: (cue,) for cue in IMAGERY_CUES})
+    if default_step(recordings[0].rate_hz, step_ms) > MAX_STEP:
+        raise BbciError(f"A step holds {MAX_STEP} samples at most. Shorten --step.")
     cued = [*earlier, *recordings]
     shared = shared_channels([*recordings, *earlier, *filter(None, (eyes, disturbance))])
     bad = bad_channels(cued, shared)

@@ -1,0 +1,10 @@
+from .analyses.catalog import analyze as analyze
+from .evaluation.comparison import evaluate as evaluate
+from .events.decoders import ErpDecoder as ErpDecoder
+from .events.decoders import SelfPacedDecoder as SelfPacedDecoder
+from .methods.classifiers import Learner as Learner
+from .methods.decoder import Decoder as Decoder
+from .methods.epochs import Epochs as Epochs
+from .methods.front import Front as Front
+from .training.paradigms import train as train
+from .training.result import Training as Training
