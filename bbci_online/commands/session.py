@@ -52,7 +52,7 @@ def session(
     if check:
         titles = ", ".join(step.title for step in plan.steps)
         print(
-            plan.model_dump_json()
+            dumps(plan.model_dump(mode="json"))
             if json
             else printable(f"{file} is in order. {plan.participant}: {titles}.")
         )

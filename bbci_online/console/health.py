@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from bbci_online.console.desk import Desk
 from bbci_online.console.watch import Watch
 from bbci_online.console.widgets import Redrawn, box, hinted, named, set_tone
+from bbci_online.session.board import Phase
 from bbci_online.session.quality import Quality, Verdict
 
 GAUGES = ("stream", "rate", "electrodes", "gaps", "latency", "late steps", "recording", "free disk")
@@ -52,12 +54,15 @@ class HealthStrip:
 class Banner:
     """An alarm also frames the whole page and enters the tab's title, to be seen from across the room."""
 
-    def __init__(self, watch: Watch, frame: ui.element) -> None:
-        self._watch, self._frame = watch, frame
+    def __init__(self, desk: Desk, frame: ui.element) -> None:
+        self._desk, self._frame = desk, frame
         self._lines = Redrawn("banner")
 
     def refresh(self) -> None:
-        found = problems(self._watch)
+        found, session = problems(self._desk.watch), self._desk.session
+        for card in session.cards[session.next : session.next + 1] if session else ():
+            if card.phase is Phase.FAILED:
+                found.append(Problem("alarm", f"{card.title} failed", card.outcome))
         self._lines.show(found, lambda: self._fill(found))
 
     def _fill(self, found: list[Problem]) -> None:

@@ -37,7 +37,7 @@ class Page:
                     ui.tab(SIGNAL)
                 self._tabs.value = TUNING
                 self._health = HealthStrip(desk.watch, desk.session.folder if desk.session else None)
-            self._banner = Banner(desk.watch, frame)
+            self._banner = Banner(desk, frame)
             with box("body"):
                 self._rail = StepRail(desk, desk.board, desk.session) if desk.board and desk.session else None
                 self._add_views()
@@ -47,7 +47,7 @@ class Page:
     def _add_views(self) -> None:
         desk = self._desk
         with box("view tuning-view") as self._tuning_view:
-            with box("stack"):
+            with box("stack scroll"):
                 self._tuning = TuningPanel(desk)
             with box("stack"):
                 self._output = OutputPanels(desk.watch)

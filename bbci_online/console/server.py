@@ -7,7 +7,7 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import app, ui
+from nicegui import app, run, ui
 from starlette.responses import FileResponse, PlainTextResponse, Response
 
 from bbci_online.console.desk import Desk
@@ -30,6 +30,7 @@ def serve(
         _route(desk)
         app.timer(TICK_S, desk.listen)
         app.on_startup(ready)
+        run.setup = lambda: None  # NiceGUI's pool of processes, unused here, would leave a helper behind
         site = FastAPI(openapi_url=None)
         ui.run_with(
             site,
@@ -39,7 +40,6 @@ def serve(
             language="en-US",
             tailwind=False,  # it would watch every change of the page
             binding_refresh_interval=None,
-            message_history_length=0,  # a page that lost its connection reloads, and is up to date
             gzip_middleware_factory=None,
             show_welcome_message=False,
         )

@@ -92,4 +92,5 @@ class Watch:
         if perf_counter() - self._answered_s > _IN_FLIGHT_S:
             self.params = status["params"]
         if self._scene and not self.feedback:
+            self._scene, self._picture = None, ""
             self.traces.end_trial()

@@ -68,19 +68,19 @@ class Conductor:
             card.phase, card.outcome = Phase.FAILED, str(error)
         card.share = None
         self._offer()
-        if card.phase is Phase.DONE and not card.is_doubtful:
+        if _is_past(card) and not card.is_doubtful:
             self.state.next = self._after(index)
-        elif self._board is None:
-            raise BbciError(" ".join([f"{card.title}: {card.outcome.rstrip('.')}.", *card.remarks]))
-        else:
+        if card.phase is not Phase.DONE or card.is_doubtful:
             self.state.is_automatic = False
+            if self._board is None:
+                raise BbciError(" ".join([f"{card.title}: {card.outcome.rstrip('.')}.", *card.remarks]))
         self._say("\n  ".join([f"{card.title}, {card.phase}: {card.outcome}", *card.remarks]))
 
     def _after(self, index: int) -> int:
         """The next step that is not done. After a calibration, training is due again."""
         is_calibration = isinstance(self._steps[index], Calibrate)
         for later, card in enumerate(self.state.cards[index + 1 :], index + 1):
-            if card.phase is not Phase.DONE or (is_calibration and card.kind == "train"):
+            if not _is_past(card) or (is_calibration and card.kind == "train"):
                 return later
         return len(self._steps)
 
@@ -176,6 +176,11 @@ class Conductor:
         kind, title = ("stream", "Stream") if step is None else (type(step).__name__.lower(), step.title)
         self._titles[title] += 1
         return Card(kind=kind, title=title if self._titles[title] == 1 else f"{title} {self._titles[title]}")
+
+
+def _is_past(card: Card) -> bool:
+    """Stopping is the only end that free spelling has."""
+    return card.phase is Phase.DONE or (card.phase is Phase.STOPPED and card.kind == "feedback")
 
 
 def _plays(step: Step | None, game: str) -> bool:

@@ -87,6 +87,8 @@ class Document:
             remedy = _SINGLE_QUOTES
         elif "\t" in text.split("\n")[line]:
             remedy = "Use spaces, not tabs."
+        elif "\xa0" in text:
+            line, remedy = text.count("\n", 0, text.index("\xa0")), "Type its no-break space as a plain one."
         return self._at(line + 1, f"This is not valid YAML ({error.problem}). {remedy}")
 
     def _plain(self, node: yaml.Node, place: Place, depth: int = 0) -> object:

@@ -45,7 +45,7 @@ def find_stream(crew: Crew, card: Card) -> Work:
             card.outcome = f"{stream['name']}: {len(stream['channels'])} channels at {stream['rate_hz']:g} Hz"
             card.chosen = [key for key in (crew.stream or stream["name"],) if key in card.choices]
             return
-        card.outcome = crew.status.get("alarms", {}).get("stream", card.outcome)
+        card.outcome = "Choose a stream" if len(card.choices) > 1 else "Looking for the stream"
 
 
 def check_signal(crew: Crew, card: Card, step: Check) -> Work:

@@ -95,6 +95,8 @@ def test_init_replaces_nothing_and_makes_a_key_that_opens(tmp_path):
         ('folder: "C:\\Users\\ann"\n' + PLAY, 1, "single quotes"),
         ('folder: "C:\\temp"\n' + PLAY, 1, "single quotes"),
         ("participant: !!python/object/apply:os.getcwd []\n" + PLAY, 1, "Tags"),
+        ("participant:\xa0Ann\nport: 1\n" + PLAY, 1, "no-break space"),
+        ("simulator: {faults: [flatt]}\n" + PLAY, 1, "Did you mean 'flat'"),
         ("", 1, "no steps"),
         ("- check\n", 1, "NAME: VALUE"),
     ],
