@@ -1,9 +1,11 @@
 """Simulated users write with both spellers, through EEG and a trained model, in virtual time."""
 
+from collections import Counter
 from functools import cache
+from itertools import pairwise
 
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binomtest, fisher_exact
 
 from bbci_calibration.training import train
 from bbci_online.files.journal import read_run
@@ -45,10 +47,29 @@ def test_the_user_without_control_writes_nothing_and_is_let_off(game, fields):
     assert binomtest(outcome.result["hits"], outcome.result["trials"], 1 / fields, "greater").pvalue > 0.01
 
 
-def test_three_classes_write_with_a_field_that_goes_back():
-    outcome = write("speller", "strong", 0, ("left", "right", "foot"), text="Tea time", coding="OB1")
+def test_three_classes_write_with_a_basket_each():
+    outcome = write("speller", "strong", 0, ("left", "right", "foot"), text="Tea time")
     assert outcome.result["typed"] == "TEA TIME"
     assert {"left", "right", "foot"} <= {label for _, label in outcome.markers}
+
+
+def test_error_potentials_learned_in_the_speller_mend_its_choices(tmp_path):
+    hasty = {"text": SENTENCE, "patience_s": 3600, "speed": 10, "hold_s": 0.6, "show_s": 0.8}
+    imagery, record = model("strong", 0, ("left", "right")), tmp_path / "run.xdf"
+    play(
+        "speller", simulated_user("strong", 0, **MONTAGE), imagery, settings=hasty, record=record, limit_s=400
+    )
+    both = train([record], paradigm="error", extend=imagery).model
+    for correction in ("repeat", "flip"):
+        user = simulated_user("strong", 0, session=2, **MONTAGE)
+        outcome = play("speller", user, both, settings=hasty | {"correction": correction}, limit_s=300)
+        followed = Counter(pairwise(label for _, label in outcome.markers))
+        mended, kept_wrong = followed["shown/wrong", correction], followed["shown/wrong", "miss"]
+        spoiled, kept_right = followed["shown/correct", correction], followed["shown/correct", "hit"]
+        assert fisher_exact([[mended, kept_wrong], [spoiled, kept_right]], "greater").pvalue < 0.05
+        assert outcome.result["accuracy"] > (spoiled + kept_right) / (
+            spoiled + kept_right + mended + kept_wrong
+        )
 
 
 def test_free_spelling_is_in_the_recording_letter_by_letter(tmp_path):
