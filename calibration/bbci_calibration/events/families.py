@@ -26,7 +26,7 @@ ERP_BAND_HZ, ERP_ORDER = (1.0, 24.0), 4
 INTERVAL_MS, MOST_INTERVALS = 20.0, 50
 MOST_SIGNALS = 8  # for interval means; all channels of a large cap would give more features than targets
 XDAWN_FILTERS = 2  # a class
-SHRINKAGE = 0.01  # of the covariances behind spatial filters
+SHRINKAGE = 0.01  # of the covariance behind xDAWN filters
 RIDGE = 1e-3
 
 
@@ -74,13 +74,13 @@ class Rhythm(Family):
         return windows.mT @ windows / self.samples
 
     def learn(self, summaries: Floats, labels: Integers) -> Feature:
-        first, second = (shrunk(summaries[labels == side].mean(axis=0), SHRINKAGE) for side in (0, 1))
+        first, second = (summaries[labels == side].mean(axis=0) for side in (0, 1))
         return BandPower(self._filters(csp(first, second)), self.window_ms)
 
     def vectors(self, feature: Feature, summaries: Floats) -> Floats:
         spatial = feature.filters.spatial[0]
         powers: Floats = np.sum(summaries @ spatial * spatial, axis=-2)
-        return np.log(powers.clip(TINY))
+        return np.log(np.abs(powers) + TINY)
 
     def tamed(self, summaries: Floats) -> Floats:
         return summaries * _gains(np.diagonal(summaries, axis1=1, axis2=2)) ** 2

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import binary_opening
 
 from bbci_calibration.events.decoders import Summaries
 from bbci_calibration.events.families import ALL_PASS, Family
@@ -14,12 +16,15 @@ from bbci_calibration.training.classes import Classes, class_of
 from bbci_calibration.training.quality import bad_channels
 from bbci_calibration.training.result import LeftOut
 from bbci_calibration.training.trials import shared_channels
+from bbci_online.decoding.engine import FLAT_S
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.channels import find_channels
 from bbci_online.eeg.recording import Recording
 
 SHOWN_RATE_HZ = 200.0  # epochs for the report are thinned to no less than this
+SMALL_CAP = 8  # channels; of so few, a noisy one may hold the potential, and the classifier can weigh it
+_LARGEST_UV = 1e15  # NaN fails a comparison with it too
 _FILTERED_AT_ONCE = 8  # channels
 
 
@@ -54,7 +59,8 @@ class Signals:
     def __post_init__(self) -> None:
         shared = shared_channels(self.recordings)
         self.rate_hz = self.recordings[0].rate_hz
-        self.bad = bad_channels(self.recordings, shared)
+        faults = bad_channels(self.recordings, shared).items()
+        self.bad = {name: fault for name, fault in faults if fault != "noisy" or len(shared) > SMALL_CAP}
         self.channels = tuple(name for name in shared if name not in self.bad)
         self._columns = [find_channels(self.channels, each.channels, each.name) for each in self.recordings]
         self._stretches = list(map(_stretches, self.recordings, self._columns))
@@ -77,14 +83,16 @@ class Signals:
         at, labels, _ = self.markers(classes)
         is_whole = self.are_whole(at.shifted(stop), stop - start)
         left_out = tuple(
-            LeftOut(self.recordings[run].name, sample / self.rate_hz, list(classes)[label], "not whole")
+            LeftOut(
+                self.recordings[run].name, sample / self.rate_hz, list(classes)[label], "a break or an edge"
+            )
             for run, sample, label in np.column_stack((*at, labels))[~is_whole].tolist()
         )
         kept = np.flatnonzero(is_whole)
         return Events(at.among(kept), labels[kept], left_out)
 
     def are_whole(self, stops: Instants, length: int) -> NDArray[np.bool_]:
-        """Whether the `length` samples before each instant are numbers, with no break among them."""
+        """Whether the `length` samples before each instant are usable, with no break among them."""
         is_whole = np.zeros(len(stops.runs), bool)
         for _, first, _, rows in self._by_stretch(stops):
             is_whole[rows] = stops.samples[rows] - length >= first
@@ -135,10 +143,13 @@ class Signals:
 
 
 def _stretches(recording: Recording, columns: list[int]) -> list[tuple[int, int]]:
-    """From where up to where the signal runs on unbroken. The live filters start anew on each."""
-    is_number = np.asarray(np.isfinite(recording.signal)[:, columns].all(axis=1))
-    edges = sorted({0, *(np.flatnonzero(np.diff(is_number)) + 1).tolist(), *recording.breaks, len(is_number)})
-    return [(first, last) for first, last in pairwise(edges) if is_number[first]]
+    """From where up to where the signal is usable and unbroken. The live filters start anew on each."""
+    signal = recording.signal
+    is_number = ((signal > -_LARGEST_UV) & (signal < _LARGEST_UV))[:, columns].all(axis=1)
+    is_repeat = np.insert((signal[1:] == signal[:-1])[:, columns].all(axis=1), 0, False)
+    is_usable = is_number & ~binary_opening(is_repeat, np.ones(ceil(FLAT_S * recording.rate_hz)))
+    edges = sorted({0, *(np.flatnonzero(np.diff(is_usable)) + 1).tolist(), *recording.breaks, len(signal)})
+    return [(first, last) for first, last in pairwise(edges) if is_usable[first]]
 
 
 def _filtered(sos: Floats, signal: Floats) -> Floats:

@@ -36,6 +36,7 @@ class SelfPacedRules(Rules[SelfPacedSettings]):
     def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
         if self._idle_s > 0 or self._is_complete:
             self._idle_s -= dt_s
+            self.presses.since_s += dt_s
             return []
         side = self.presses.take(inputs, dt_s)
         if side is None:

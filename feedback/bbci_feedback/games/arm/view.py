@@ -14,12 +14,11 @@ SHELL = mix(MUTED, INK, 0.55)
 KEY_TRAVEL = 16
 JOINTS = ("finger", "shoulder")
 _PRESSED = pose(1, 0).fingers[-1][-1]  # the fingertip
-# From the shoulder: up the back, over the head, and down face and chest.
+# From the shoulder: up the back, over the head, and down face and chest. Below that the body is a block.
 _OUTLINE = (
-    (-88, 520), (-76, 330), (-120, 110), (-108, -30), (-34, -100), (-22, -142), (-56, -190), (-52, -250),
-    (0, -286), (66, -280), (98, -246), (103, -214), (99, -204), (120, -174), (116, -168), (103, -166),
-    (106, -150), (100, -140), (102, -120), (84, -114), (56, -124), (48, -84), (104, -30), (138, 70),
-    (122, 220), (124, 380), (132, 520),
+    (-116, 120), (-116, 60), (-108, -36), (-34, -100), (-22, -142), (-56, -190), (-52, -250), (0, -286),
+    (66, -280), (98, -246), (101, -206), (120, -174), (116, -168), (103, -166), (105, -146), (102, -120),
+    (84, -114), (56, -124), (48, -84), (104, -30), (132, 50), (132, 120),
 )  # fmt: skip
 
 
@@ -30,7 +29,7 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     _draw_body(canvas)
     _draw_desk(canvas, fingers[-1][-1])
     for depth, joints in zip((0.6, 0.45, 0.28), fingers, strict=False):
-        _draw_finger(canvas, joints, mix(SHELL, GROUND, depth))
+        canvas.line([joint.at for joint in joints], mix(SHELL, GROUND, depth), 2 * joints[2].radius + 2)
     _draw_finger(canvas, fingers[-1], lights[0] or SHELL)
     _draw_arm(canvas, arm, lights[1])
     _draw_hinge(canvas, fingers[-1][0], 15, lights[0])
@@ -79,7 +78,9 @@ def _silhouette() -> list[tuple[float, float]]:
 
 def _draw_body(canvas: Canvas) -> None:
     outline = _silhouette()
-    canvas.polygon([(outline[0][0], canvas.bottom), *outline, (outline[-1][0], canvas.bottom)], SURFACE)
+    (back, waist), (front, _) = outline[0], outline[-1]
+    canvas.polygon(outline, SURFACE)
+    canvas.rect(back, waist - 8, front - back, canvas.bottom - waist + 8, SURFACE)
 
 
 def _draw_desk(canvas: Canvas, tip: Joint) -> None:
@@ -114,7 +115,7 @@ def _draw_shell(
     canvas: Canvas, start: Joint, end: Joint, color: Color, span: tuple[float, float], bulge: float
 ) -> None:
     """A tapering casing over `span` of the way between two joints, lit from above."""
-    count = 9 if bulge else 1
+    count = 7 if bulge else 1
     rings = []
     for index in range(count + 1):
         share = span[0] + (span[1] - span[0]) * index / count

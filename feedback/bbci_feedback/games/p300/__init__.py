@@ -2,7 +2,6 @@ from bbci_feedback.game import Game
 from bbci_feedback.games.p300.flashes import ERP_OUTPUT
 from bbci_feedback.games.p300.rules import P300Rules, P300Settings
 from bbci_feedback.spelling.files import Transcript
-from bbci_feedback.spelling.writing import WritingSettings
 
 GAME = Game(
     "p300",
@@ -11,5 +10,5 @@ GAME = Game(
     P300Rules,
     f"{__name__}.view",
     outputs=(ERP_OUTPUT,),
-    watcher=lambda settings: Transcript(WritingSettings(save=settings.save)),
+    watcher=Transcript,
 )

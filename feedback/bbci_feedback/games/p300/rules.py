@@ -8,7 +8,7 @@ from bbci_feedback.bitrate import Score
 from bbci_feedback.games.p300.evidence import Evidence
 from bbci_feedback.games.p300.flashes import ERP_OUTPUT, TARGET, Flashing, FlashRules, Phase
 from bbci_feedback.rules import Inputs, Scene, panel
-from bbci_feedback.spelling.writing import Writing
+from bbci_feedback.spelling.writing import Writing, WritingSettings
 from bbci_online.decoding.results import Decision
 from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT
 from bbci_online.settings import setting
@@ -17,18 +17,11 @@ ANSWER_WAIT_S = 3.0  # for the outputs of the last flashes
 
 
 @dataclass(frozen=True)
-class P300Settings(Flashing):
-    text: str = setting("", "The text to copy; empty for free spelling", live=False)
+class P300Settings(Flashing, WritingSettings):
     confidence: float = setting(
         0.98, "Stop once a symbol is this probable; 1 never stops early", low=0, high=1
     )
     min_repetitions: int = setting(2, "Flashes of each row and column before it may stop", low=1, high=50)
-    save: str = setting(
-        "typed.txt", "The file for the typed text, numbered if it exists; empty for none", live=False
-    )
-    patience_s: float = setting(
-        180.0, "Copying ends after this long without a further right symbol", unit="s", low=10, high=3600
-    )
 
 
 class P300Rules(FlashRules[P300Settings]):

@@ -16,6 +16,7 @@ from bbci_online.settings import setting
 
 REST_KEPT = 20_000  # ticks of rest from which the threshold is set: some minutes
 MARKS_SHOWN = 20
+_ROUNDING_S = 1e-9
 _LONGEST_S = 2.0  # of lead and tail together
 
 
@@ -135,8 +136,9 @@ class PredictionRules(Rules[PredictionSettings]):
 
     def _tail(self, path: deque[_Place], until_s: float) -> list[list[float]]:
         """The places of the last `tail_ms` up to `until_s`; at least the last one by then."""
-        past = [place for place in path if place.time_s <= until_s + 1e-9] or [path[0]]
-        recent = [place for place in past[:-1] if place.time_s >= until_s - self.settings.tail_ms / 1000]
+        from_s = until_s - self.settings.tail_ms / 1000
+        past = [place for place in path if place.time_s <= until_s + _ROUNDING_S] or [path[0]]
+        recent = [place for place in past[:-1] if place.time_s >= from_s - _ROUNDING_S]
         return [[round(place.side, 3), round(place.height, 3)] for place in (*recent, past[-1])]
 
     def _judge(self, pressed: int) -> str:
