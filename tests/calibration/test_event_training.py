@@ -87,6 +87,13 @@ def test_the_engine_computes_what_training_learned_from(trained):
     assert [raws[~is_second].mean(), raws[is_second].mean()] == pytest.approx([-1, 1], abs=1e-6)
 
 
+def test_a_model_of_foreign_markers_also_answers_those_of_our_games(trained):
+    training, recording = trained
+    label = {"erp": "flash/free/row1", "selfpaced": "key/left"}[training.paradigm]
+    ours = replace(recording, markers=(Marker(500, label), Marker(600, "trial")))
+    assert [(each.marker, each.valid) for each in decisions(training.model, ours)] == [(label, True)]
+
+
 @pytest.mark.parametrize("late", [-100, 30, 300])
 def test_a_marker_that_comes_early_or_late_gives_the_same_output(trained, late):
     training, recording = trained

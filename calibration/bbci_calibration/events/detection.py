@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from bbci_calibration.events.decoders import SelfPacedDecoder, Summaries
-from bbci_calibration.events.fitting import among, named_features
+from bbci_calibration.events.fitting import among, named_features, with_threshold
 from bbci_calibration.events.windows import Instants, Signals
 from bbci_calibration.training.result import Training
 from bbci_calibration.training.validation import FOLDS
 from bbci_feedback.false_alarms import AFTER_S, BEFORE_S, MIN_REST_S, count_alarms, threshold_for
 from bbci_feedback.pacing import DETECTION_OUTPUT
-from bbci_online.decoding.classifiers import Linear
 from bbci_online.decoding.model import STEP_MS, Model, Output
 from bbci_online.eeg.arrays import Floats, Integers
 
@@ -41,9 +40,8 @@ def with_detection(
     detected = float(np.mean(at_moves > threshold))
     per_minute = 60 * count_alarms(rest_s, at_rest, threshold) / float(rest_s[-1])
     features = named_features(_learn(decoder, resting, moving), DETECTION_OUTPUT)
-    classifier = Linear(decoder.classifier_.weights, decoder.classifier_.bias - threshold)
-    output = Output(DETECTION_OUTPUT, ("rest", "movement"), tuple(features), classifier)
-    model = training.model
+    output = Output(DETECTION_OUTPUT, ("rest", "movement"), tuple(features), decoder.classifier_)
+    model, output = training.model, with_threshold(output, threshold)
     return replace(
         training,
         model=replace(model, features=model.features | features, outputs=(*model.outputs, output)),

@@ -7,11 +7,10 @@ import numpy as np
 from bbci_calibration.analyses.scores import az
 from bbci_calibration.events.correction import OFF, Detector
 from bbci_calibration.events.decoders import ErpDecoder
-from bbci_calibration.events.fitting import check_two, losses, named_features, trigger_labels, validated
-from bbci_calibration.events.windows import Signals
-from bbci_calibration.training.classes import Classes, ClassesLike, find_classes
-from bbci_calibration.training.result import Details, Progress, Training
-from bbci_calibration.training.trials import check_enough
+from bbci_calibration.events.fitting import named_features, trigger_labels, validated, with_threshold
+from bbci_calibration.events.job import Job
+from bbci_calibration.training.classes import Classes
+from bbci_calibration.training.result import Training
 from bbci_calibration.training.validation import estimate
 from bbci_feedback.games.p300.flashes import ERP_OUTPUT, FLASH, NONTARGET, TARGET
 from bbci_feedback.selection.mechanics import (
@@ -22,9 +21,8 @@ from bbci_feedback.selection.mechanics import (
     SHOWN_FREE,
     SHOWN_WRONG,
 )
-from bbci_online.decoding.classifiers import Linear
-from bbci_online.decoding.model import Model, Output, Trigger, default_step
-from bbci_online.eeg.arrays import Floats, Integers
+from bbci_online.decoding.model import Output, Trigger
+from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
 
 WINDOW_MS = 800.0
@@ -34,114 +32,71 @@ FLASH_CLASSES: Classes = {name: (f"{FLASH}/{name}/*", name) for name in (NONTARG
 CHOICE_CLASSES: Classes = {"correct": (SHOWN_CORRECT,), "error": (SHOWN_WRONG,)}
 
 
-def train_erp(
-    signals: Signals,
-    classes: ClassesLike | None,
-    *,
-    method: str,
-    window_ms: float | None,
-    step_ms: float,
-    progress: Progress,
-) -> Training:
+def train_erp(job: Job) -> Training:
     """One output that answers every flash, and every marker of the classes."""
-    found = find_classes(signals.recordings, classes, FLASH_CLASSES)
-    check_two(found, "--classes nontarget=1,target=2")
-    decoder = ErpDecoder(signals.rate_hz, method, window_ms or WINDOW_MS)
-    return _fit(signals, found, decoder, ERP_OUTPUT, (f"{FLASH}/*",), step_ms, progress)[0]
+    return _fit(job, job.classes(FLASH_CLASSES, "nontarget=1,target=2"), ERP_OUTPUT, f"{FLASH}/*")[0]
 
 
-def train_error(
-    signals: Signals,
-    classes: ClassesLike | None,
-    *,
-    method: str,
-    window_ms: float | None,
-    step_ms: float,
-    progress: Progress,
-    false_alarms: float = FALSE_ALARMS,
-) -> Training:
+def train_error(job: Job, false_alarms: float = FALSE_ALARMS) -> Training:
     """One output that answers every choice, and is positive for that share of the right ones."""
     if not 0 < false_alarms <= 0.5:
         raise BbciError("--false-alarms is a share here: more than 0 and at most 0.5, such as 0.03.")
-    found = find_classes(signals.recordings, classes, CHOICE_CLASSES)
-    check_two(found, "--classes correct=11,error=21")
-    decoder = ErpDecoder(signals.rate_hz, method, window_ms or WINDOW_MS)
-    shown = SHOWN_CORRECT, SHOWN_WRONG, SHOWN_FREE
-    fit, scores, labels = _fit(signals, found, decoder, ERROR_OUTPUT, shown, step_ms, progress)
+    classes = job.classes(CHOICE_CLASSES, "correct=11,error=21")
+    training, right, wrong = _fit(job, classes, ERROR_OUTPUT, SHOWN_CORRECT, SHOWN_WRONG, SHOWN_FREE)
     # This kind of quantile is the one that a new right choice exceeds with just the wanted probability.
-    threshold = float(np.quantile(scores[labels == 0], 1 - false_alarms, method="weibull"))
-    detector = Detector(false_alarms, float(np.mean(scores[labels == 1] > threshold)))
-    accuracy = float(np.mean(labels == 0))
-    correction = detector.best(accuracy) if fit.usable else OFF
+    threshold = float(np.quantile(right, 1 - false_alarms, method="weibull"))
+    outputs = (with_threshold(training.model.outputs[0], threshold),)
+    scarce = f"{len(right)} right choices are too few for {false_alarms:.1%} false alarms. Expect more."
+    training = replace(
+        training,
+        model=replace(training.model, outputs=outputs),
+        warnings=training.warnings + (scarce,) * ((len(right) + 1) * false_alarms < 1),
+    )
+    detector = Detector(false_alarms, float(np.mean(wrong > threshold)))
+    return _with_advice(training, detector, len(right) / (len(right) + len(wrong)))
+
+
+def _with_advice(training: Training, detector: Detector, accuracy: float) -> Training:
+    correction = detector.best(accuracy) if training.usable else OFF
     limits = {FLIP: detector.break_even(FLIP, REPEAT), REPEAT: detector.break_even(REPEAT, OFF)}
-    classifier = Linear(decoder.classifier_.weights, decoder.classifier_.bias - threshold)
-    right = np.count_nonzero(labels == 0)
-    scarce = f"{right} right choices are too few to set {false_alarms:.1%} false alarms. Expect more of them."
+    figures = {"false_alarms": detector.false_alarms, "detected": detector.hits, "correction": correction}
     return replace(
-        fit,
-        model=replace(fit.model, outputs=(replace(fit.model.outputs[0], classifier=classifier),)),
+        training,
         advice=f"These choices were {accuracy:.0%} right: run the feedback with correction={correction}.",
-        warnings=fit.warnings + (scarce,) * bool((right + 1) * false_alarms < 1),
-        figures=fit.figures
-        | {"false_alarms": false_alarms, "detected": detector.hits, "correction": correction}
-        | {"break_even": limits},
+        figures=training.figures | figures | {"break_even": limits},
         notes=(
-            *fit.notes,
-            f"It finds {detector.hits:.0%} of the errors at {false_alarms:.1%} false alarms.",
+            *training.notes,
+            f"It finds {detector.hits:.0%} of the errors at {detector.false_alarms:.1%} false alarms.",
             f"Flipping beats repeating below {limits[FLIP]:.1%} accuracy; "
             f"repeating beats no correction below {limits[REPEAT]:.1%}.",
         ),
     )
 
 
-def _fit(
-    signals: Signals,
-    classes: Classes,
-    decoder: ErpDecoder,
-    name: str,
-    live: tuple[str, ...],
-    step_ms: float,
-    progress: Progress,
-) -> tuple[Training, Floats, Integers]:
-    """Fit `decoder` as the output `name`. Also gives the validated outputs, and their labels."""
-    window = decoder.prepare().families_[0]
-    events = signals.events(classes, 0, window.samples)
+def _fit(job: Job, classes: Classes, name: str, *live: str) -> tuple[Training, Floats, Floats]:
+    """The output `name`, which the markers `live` trigger too, and its validated values for each class."""
+    decoder = ErpDecoder(job.signals.rate_hz, job.method, job.window_ms or WINDOW_MS).prepare()
+    window = decoder.families_[0]
+    events = job.events(classes, 0, window.samples)
     labels = events.labels
-    check_enough(labels, classes, events.left_out)
-    progress(0.1, "Filtering")
-    (summaries,) = signals.summaries(decoder.families_, [events.at.shifted(window.samples)])
-    progress(0.3, "Validating")
+    job.progress(0.1, "Filtering")
+    (summaries,) = job.signals.summaries(decoder.families_, [events.at.shifted(window.samples)])
+    job.progress(0.3, "Validating")
     scores = validated(decoder, summaries, labels)
-    progress(0.9, "Fitting")
+    result, auc = estimate((scores > 0).astype(int), labels), float(az(scores, labels == 1))
+    job.progress(0.9, "Fitting")
     features = named_features(decoder.learn(summaries, labels), name)
     trigger = Trigger(trigger_labels(classes, *live), window.window_ms)
     output = Output(name, tuple(classes), tuple(features), decoder.classifier_, trigger)
-    step = default_step(signals.rate_hz, step_ms)
-    result, auc = estimate((scores > 0).astype(int), labels), float(az(scores, labels == 1))
-    end_s = window.window_ms / 1000
-    epochs, rate_hz = signals.epochs(events.at, -signals.samples(BASELINE_MS), window.samples)
-    details = Details(
-        signal=epochs,
-        channels=signals.channels,
-        rate_hz=rate_hz,
-        start_s=end_s - epochs.shape[-1] / rate_hz,
-        classes=tuple(classes),
-        labels=labels,
-        interval_s=(0.0, end_s),
-        times_s=np.empty(0),
-        accuracy_over_time=np.empty(0),
-        left_out=events.left_out,
-        bad_channels=signals.bad,
-    )
     training = Training(
-        Model(signals.channels, signals.rate_hz, step, classes, features, (output,)),
+        job.model(classes, features, output),
         name,
         decoder.method_name,
         result,
         "Go on to the speller." if result.usable else "Check the electrodes, and record more.",
-        losses(signals, events),
+        job.warnings(events),
         {"auc": auc},
-        details,
+        job.details(classes, events, -job.signals.samples(BASELINE_MS), 0, window.samples),
         (f"The area under the ROC curve is {auc:.3f}, for single events.",),
     )
-    return training, scores, labels
+    return training, scores[labels == 0], scores[labels == 1]

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from bbci_calibration.events.decoders import EventDecoder, Summaries
-from bbci_calibration.events.windows import Events, Signals
 from bbci_calibration.training.classes import Classes
 from bbci_calibration.training.validation import chronological_folds
+from bbci_online.decoding.classifiers import Linear
 from bbci_online.decoding.features import Feature
 from bbci_online.decoding.model import Model, Output
 from bbci_online.eeg.arrays import Floats, Integers
@@ -48,11 +48,10 @@ def trigger_labels(classes: Classes, *live: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*(cue for cues in classes.values() for cue in cues), *live)))
 
 
-def losses(signals: Signals, events: Events) -> tuple[str, ...]:
-    """Warnings about what was left out."""
-    channels = tuple(f"The channel {name} is left out: {fault}." for name, fault in signals.bad.items())
-    count = len(events.left_out)
-    return channels + (f"Events left out for a break or an edge in their window: {count}.",) * bool(count)
+def with_threshold(output: Output, threshold: float) -> Output:
+    """The same output, with its zero moved to `threshold`."""
+    assert isinstance(output.classifier, Linear)
+    return replace(output, classifier=replace(output.classifier, bias=output.classifier.bias - threshold))
 
 
 def extended(base: Model, added: Model) -> Model:
