@@ -15,7 +15,6 @@ from bbci_simulators.person import Person
 from bbci_simulators.player import find_demo
 from bbci_simulators.user import User, recorded_user, simulated_user
 
-CALIBRATION = "calibration.xdf"
 TRAINED_SHARE = 2 / 3  # of a single recording
 
 
@@ -36,9 +35,9 @@ class Simulated:
         """Those with which `bbci simulate` is this user."""
         return [f"--user={self.profile}", f"--seed={self.seed}"]
 
-    def train(self, game: str, folder: Path) -> Training:
+    def train(self, game: str, record: Path) -> Training:
         user = simulated_user(self.profile, self.seed, session=0)
-        return demos.training(game, [demos.calibrated(game, user, self.seed, folder / CALIBRATION)])
+        return demos.training(game, [demos.calibrated(game, user, self.seed, record)])
 
     def user(self) -> User:
         return simulated_user(self.profile, self.seed)
@@ -65,7 +64,9 @@ class Recorded:
             raise BbciError(f"{paths[-1]} would both train and test the model. Name each recording once.")
         cut = 0 if earlier else round(TRAINED_SHARE * len(last.signal))
         first = replace(last.crop(0, cut), name=f"The first two thirds of {last.name}")
-        rest = last.crop(cut, len(last.signal))
+        rest = (
+            replace(last.crop(cut, len(last.signal)), name=f"The last third of {last.name}") if cut else last
+        )
         participant = cls(earlier or [first], rest, paths[-1], cut / last.rate_hz, classes, seed)
         participant.user()  # refuses a recording without trials now, before any file is made
         return participant
@@ -80,7 +81,8 @@ class Recorded:
         classes = [f"--classes={self.classes}"] if self.classes else []
         return [f"--recorded={self.path}", *classes, *skip, f"--seed={self.seed}"]
 
-    def train(self, game: str, folder: Path) -> Training:
+    def train(self, game: str, record: Path) -> Training:
+        """Nothing is recorded: the calibration is in the person's own files."""
         return demos.training(game, self.earlier, self.classes)
 
     def user(self) -> User:

@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from json import dumps
 from pathlib import Path
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from bbci_calibration.training import Training
     from bbci_simulators.participants import Participant
 
-MODEL, FEEDBACK, TYPED = "model.bbci", "feedback.xdf", "typed.txt"
+CALIBRATION, MODEL, FEEDBACK, TYPED = "calibration.xdf", "model.bbci", "feedback.xdf", "typed.txt"
 LIVE_S = 100.0  # the longest that live feedback lasts, unless --set has changed the run
 
 
@@ -81,10 +82,10 @@ def demo(
     no_console
         Do not open the operator's console.
     """
-    folder = out or unused(Path("recordings", "demo"))
-    settings, params = _settings(feedback, assignments(changes or ()), folder, is_live=not fast)
-    _check_folder(folder)
-    plan = Plan(feedback, _participant(feedback, user, seed, recorded, classes), folder, settings, params)
+    settings, params = _settings(feedback, assignments(changes or ()), is_live=not fast)
+    participant = _participant(feedback, user, seed, recorded, classes)
+    folder = _claimed(out) if out else _new_folder()
+    plan = Plan(feedback, participant, folder, settings, params)
     try:
         if fast:
             training, result = _virtual(plan)
@@ -106,13 +107,11 @@ def demo(
 
 
 def _settings(
-    game: str, changes: dict[str, Value], folder: Path, *, is_live: bool
+    game: str, changes: dict[str, Value], *, is_live: bool
 ) -> tuple[dict[str, Value], dict[str, Value]]:
     """The feedback's settings and the loop's parameters."""
     recipe, own = find_demo(game), declarations(named_game(game))
     settings = {**recipe.settings, **(recipe.live if is_live else {})}
-    if is_live and "save" in own:
-        settings["save"] = str(folder / TYPED)
     params = dict(recipe.params)
     for name, value in changes.items():
         kind = name.rpartition(".")[2]  # a parameter may carry the name of its output
@@ -122,12 +121,25 @@ def _settings(
     return settings, params
 
 
-def _check_folder(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise BbciError(f"{folder} is a file. Name a folder with --out.")
-    for path in (folder / name for name in ("calibration.xdf", FEEDBACK, MODEL)):
+def _new_folder() -> Path:
+    while True:
+        with suppress(FileExistsError):  # another demo was quicker
+            folder = unused(_claimed(Path("recordings"), ()) / "demo")
+            folder.mkdir()
+            return folder
+
+
+def _claimed(folder: Path, names: tuple[str, ...] = (CALIBRATION, MODEL, FEEDBACK)) -> Path:
+    for path in (folder / name for name in names):
         if path.exists():
             raise BbciError(f"{path} exists, and is never overwritten. Name another folder with --out.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BbciError(
+            f"Cannot make the folder {folder}: {error.strerror}. Name another with --out."
+        ) from error
+    return folder
 
 
 def _participant(
@@ -144,8 +156,7 @@ def _participant(
 
 def _train(plan: Plan) -> "Training":
     _say(f"Calibrating and training a {plan.participant.title}.")
-    plan.folder.mkdir(parents=True, exist_ok=True)
-    training = plan.participant.train(plan.game, plan.folder)
+    training = plan.participant.train(plan.game, plan.folder / CALIBRATION)
     save_model(training.model, plan.folder / MODEL)
     verdict = "" if training.usable else ", which is no better than chance"
     _say(f"Validated accuracy: {training.accuracy:.0%} on {training.estimate.trials} trials{verdict}.")
@@ -170,6 +181,8 @@ def _virtual(plan: Plan) -> tuple["Training", dict[str, Any]]:
 
 
 def _live(plan: Plan, limit_s: float, *, has_console: bool) -> tuple["Training", dict[str, Any]]:
+    saves = "save" in declarations(named_game(plan.game))
+    settings = ({"save": str(plan.folder / TYPED)} if saves else {}) | plan.settings
     with LiveDemo(_say) as live:
         live.start_amplifier(plan.participant.flags)
         if has_console:
@@ -181,7 +194,7 @@ def _live(plan: Plan, limit_s: float, *, has_console: bool) -> tuple["Training",
             if os.environ.get("SDL_VIDEODRIVER") not in ("dummy", "offscreen"):  # no window is wanted
                 open_page(address)
         _say(f"Playing {plan.game} live over LSL, with control port {live.port}. Ctrl-C ends it early.")
-        return training, live.play(plan.game, plan.settings, plan.participant.seed, limit_s)
+        return training, live.play(plan.game, settings, plan.participant.seed, limit_s)
 
 
 def _described(plan: Plan, result: dict[str, Any]) -> str:
@@ -189,7 +202,7 @@ def _described(plan: Plan, result: dict[str, Any]) -> str:
     figures = [
         (name.replace("_per_minute", "/min").replace("_", " "), _shown(name, value))
         for name, value in result.items()
-        if isinstance(value, Value) and name != "finished"
+        if isinstance(value, Value) and name not in ("finished", "vsync", "frames", "dropped_frames")
     ]
     width = max((len(name) for name, _ in figures), default=0) + 2
     return "\n".join(
@@ -212,7 +225,7 @@ def _described(plan: Plan, result: dict[str, Any]) -> str:
 
 
 def _shown(name: str, value: Value) -> str:
-    if name.endswith(("accuracy", "detection_rate")):
+    if name in ("accuracy", "detected"):
         return f"{value:.0%}"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 

@@ -1,6 +1,7 @@
 """Playing the cursor game."""
 
 from bbci_feedback.rules import Scene
+from bbci_feedback.selection.cursor import MIDDLE
 from bbci_feedback.selection.mechanics import Phase
 from bbci_simulators.aiming import Aim
 from bbci_simulators.body import Body
@@ -15,9 +16,17 @@ class CursorPlayer(Player):
         self._aim = Aim(body)
 
     def see(self, scene: Scene) -> None:
-        selection = scene["selection"]
-        is_open = selection["phase"] in (Phase.HOLD, Phase.MOVE)
-        self._aim.choose(selection, selection["target"] if is_open else scene["next"])
+        self._aim.choose(scene["selection"], _goal(scene["selection"], scene["next"]))
+
+
+def _goal(selection: Scene, following: int | None) -> int | None:
+    """The field to go for now, or None to rest."""
+    phase, is_placed = selection["phase"], selection["kind"] == "cursor" and selection["mode"] == "position"
+    if phase not in (Phase.HOLD, Phase.MOVE):
+        return None if is_placed else following  # a placed cursor must first come back to the middle
+    target: int = selection["target"]
+    is_too_early = is_placed and phase == Phase.HOLD and (2 * target - 1) * selection["x"] > MIDDLE
+    return None if is_too_early else target
 
 
 PLAYER = CursorPlayer
