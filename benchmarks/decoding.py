@@ -104,9 +104,7 @@ def honesty(pairs: list[tuple[list[Recording], Recording]]) -> None:
         [live_accuracy(each.model, run) for each, (_, run) in zip(trainings, pairs, strict=True)]
     )
     errors = np.array([each.accuracy for each in trainings]) - scores
-    print(
-        f"\nauto's estimate less the run left out: mean {errors.mean():+.3f}, mean size {np.abs(errors).mean():.3f}"
-    )
+    print(f"\nauto's estimate less the run left out: {errors.mean():+.3f} ± {errors.std():.3f}")
     random = np.random.default_rng(0)
     nulls = [
         train([shuffled(run, random) for run in learned], CLASSES, window_ms=WINDOW_MS)

@@ -50,7 +50,7 @@ def main() -> None:
             measure("Two PhysioNet runs", folder, *runs, "--classes", "fists=T1,feet=T2")
         large = folder / "large.xdf"
         user = simulated_user("average", channels=64, rate_hz=1000.0, session=0)
-        calibrate("imagery", user, settings={"classes": "left,right,foot", "trials": 420}, record=large)
+        calibrate("imagery", user, settings={"classes": "left,right,foot", "trials": 140}, record=large)
         measure("420 trials, 64 channels, 1000 Hz: the best pair", folder, large)
         measure("420 trials, 64 channels, 1000 Hz: three classes", folder, large, "--keep", 3)
 

@@ -1,5 +1,6 @@
 """Evidence that builds up over a cued trial (Lemm 2007, chapter 6)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,7 +68,7 @@ class _Evidence(Scorer):
 
     def mark(self, label: str, age_s: float) -> None:
         if label_matches(label, (TRIAL, *self._accumulator.cues)):
-            self._step = int(np.floor(age_s / self._accumulator.step_s + _ROUNDING))
+            self._step = math.ceil(age_s / self._accumulator.step_s - _ROUNDING)
             self._votes = self._weights = 0.0
         elif label_matches(label, TRIAL_ENDS):
             self._step = None

@@ -131,7 +131,7 @@ def to_unit_means(classifier: C, vectors: Floats, labels: Integers) -> C:
     scale = 2 / (high - low) if high != low else 0.0
     bias = float(scale * (classifier.bias - (low + high) / 2))
     if isinstance(classifier, Quadratic):
-        return Quadratic(scale * classifier.matrix, scale * classifier.weights, bias)
+        classifier = replace(classifier, matrix=scale * classifier.matrix)
     return replace(classifier, weights=scale * classifier.weights, bias=bias)
 
 

@@ -71,9 +71,10 @@ def mkl(blocks: Sequence[Floats], labels: Integers) -> Linear:
         scale = np.sqrt(shares)[kinds] / unit
         found = svm(penalty=1.0, standardize=False).learn((vectors - mean) * scale, labels)
         assert isinstance(found, Linear)
+        weights = found.weights * scale
         norms = np.sqrt(shares * np.bincount(kinds, found.weights**2))
         shares = norms / norms.sum() if norms.any() else shares
-    return to_unit_means(Linear(found.weights * scale, 0.0), vectors, labels)
+    return to_unit_means(Linear(weights, 0.0), vectors, labels)
 
 
 def _meta_weights(scores: Floats, labels: Integers) -> Floats:

@@ -39,7 +39,7 @@ def distances(channels: Sequence[str], others: Sequence[str]) -> Floats:
 
 def common_average(channels: Sequence[str]) -> Floats:
     """Each channel less the mean of all, as (channels, filters)."""
-    return np.eye(len(channels)) - 1 / len(channels)
+    return np.eye(len(channels)) - (1 / len(channels) if len(channels) > 1 else 0)
 
 
 def laplace(channels: Sequence[str]) -> Floats:

@@ -77,12 +77,12 @@ def _band(signal: Floats, epochs: Epochs, rate_hz: float) -> tuple[Band, list[in
 def _interval(signal: Floats, labels: Integers, rate_hz: float) -> slice:
     """Grows from the most telling moment until it holds most of the score."""
     envelopes = uniform_filter1d(np.abs(hilbert(signal)), max(1, round(_SMOOTHING_S * rate_hz)))
-    score = np.maximum(_aligned_sum(_correlations(envelopes, labels)), 0)
-    before = np.concatenate(([0], np.cumsum(score)))
+    score = _aligned_sum(_correlations(envelopes, labels))
+    wanted = INTERVAL_SHARE * np.maximum(score, 0).sum()
     start, stop = int(score.argmax()), int(score.argmax()) + 1
     shortest = min(len(score), SHORTEST_S * rate_hz)
-    while before[stop] - before[start] < INTERVAL_SHARE * before[-1] or stop - start < shortest:
-        if stop == len(score) or before[start] > before[-1] - before[stop]:
+    while np.maximum(score[start:stop], 0).sum() < wanted or stop - start < shortest:
+        if stop == len(score) or (start > 0 and score[:start].sum() > score[stop:].sum()):
             start -= 1
         else:
             stop += 1

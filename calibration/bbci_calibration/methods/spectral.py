@@ -96,7 +96,7 @@ class SpecCsp(Front):
         cross = np.stack([_cross_spectra(spectra[epochs.labels == label]) for label in (0, 1)])
         filters, taps = [], []
         for label in (0, 1):
-            weights = np.ones(len(frequencies_hz))
+            weights: Floats = np.ones(len(frequencies_hz))
             for _ in range(self.rounds):
                 best = self._filters(cross, weights, label)
                 power = np.mean(np.abs(spectra @ best[:, -1]) ** 2, axis=2)  # (trials, frequencies)

@@ -35,7 +35,7 @@ def _probes(recording: Recording, channels: tuple[str, ...]) -> Floats:
 
 
 def _faults(probes: Floats, channels: tuple[str, ...], rate_hz: float) -> dict[str, str]:
-    is_number = (np.abs(probes) < 1e15).all(axis=1)
+    is_number = np.abs(probes).max(axis=1) < 1e15
     probes = np.where(is_number[:, None], probes, 0.0)
     power = causal_filter(band_pass(ARTIFACT_BAND, rate_hz), probes - probes[:, :1], axis=1).var(axis=1)
     alive = power.any(axis=1)  # a gap in all channels is no channel's fault
