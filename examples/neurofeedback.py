@@ -6,11 +6,8 @@ Try it with `bbci feedback examples/neurofeedback.py --keyboard`, and hold the r
 from dataclasses import dataclass
 from typing import Any
 
-from bbci_feedback.drawing import palette
-from bbci_feedback.drawing.canvas import Canvas
-from bbci_feedback.game import Game
-from bbci_feedback.rules import Inputs, Rules, Scene, panel
-from bbci_online.settings import setting
+from bbci_feedback import Canvas, Game, Inputs, Rules, Scene, palette, panel
+from bbci_online import setting
 
 
 @dataclass(frozen=True)

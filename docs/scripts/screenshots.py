@@ -33,7 +33,7 @@ MOMENTS: dict[str, Callable[[Scene], object]] = {
     "brainpong": lambda scene: 0.55 < scene["ball"][1] < 0.7 and scene["heading"][1] > 0 and scene["rally"],
     "speller": lambda scene: scene["selection"]["phase"] == "move" and scene["selection"]["x"] > 0.5,
     "hexospell": lambda scene: scene["phase"] == "move" and scene["length"] > 0.5,
-    "arm": lambda scene: scene["bend"] > 0.8 and scene["moved"] == scene["wanted"],
+    "arm": lambda scene: scene["bend"] < -0.95 and scene["moved"] == scene["wanted"],
     "p300": lambda scene: scene["lit"],
     "oddball": lambda scene: scene["lit"],
     "prediction": lambda scene: scene["pressed"] is not None,

@@ -7,6 +7,7 @@ from bbci_feedback.selection.basket import center_of
 from bbci_feedback.selection.cursor import MIDDLE
 from bbci_feedback.selection.mechanics import Phase
 from bbci_simulators.body import Body
+from bbci_simulators.judging import Judge
 
 LAG_S = 0.9  # from a change of mind to the screen's answer, as the user has come to know it
 HORIZON_S = 0.4  # a distance that takes this long or longer to cover calls for full effort
@@ -18,10 +19,12 @@ class Aim:
 
     def __init__(self, body: Body) -> None:
         self._body = body
+        self._judge = Judge(body)
         self._pushes: deque[tuple[float, float]] = deque()  # when each began, and its signed effort
 
     def choose(self, selection: Scene, field: int | None) -> None:
         """Go for a field of a cursor's or a basket's selection, or with None rest."""
+        self._judge.see(selection, field)
         classes, x = selection["classes"], selection["x"]
         if field is None:
             self.push(classes, 0)

@@ -124,8 +124,10 @@ def _blaming(file: Path) -> Iterator[None]:
         lines = [
             each.lineno for each in extract_tb(error.__traceback__) if Path(each.filename) == file.resolve()
         ]
-        if not lines or os.environ.get("BBCI_DEBUG"):
+        is_misfit = file.suffix == ".py" and isinstance(
+            error, TypeError
+        )  # such as a `tick` that returns None
+        if not (lines or is_misfit) or os.environ.get("BBCI_DEBUG"):
             raise
-        raise BbciError(
-            f"{file}, line {lines[-1]}: {type(error).__name__}: {error}. Mend the file."
-        ) from error
+        where = f"{file}, line {lines[-1]}" if lines else file
+        raise BbciError(f"{where}: {type(error).__name__}: {error}. Mend the file.") from error

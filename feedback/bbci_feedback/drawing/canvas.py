@@ -122,8 +122,10 @@ class Canvas:
         """One line, centred on the height of `at`. It shrinks until it fits `max_width`."""
         if not text:
             return
-        width = self.text_width(text, size, bold=bold)
-        image = sprites.text(text, self._length(size * min(1, max_width / max(width, 1))), color, bold)
+        pixels, room = self._length(size), max_width * self.scale
+        while pixels > 1 and (width := sprites.text_width(text, pixels, bold)) > max(room, 1):
+            pixels = max(1, int(pixels * room / width))  # widths are not quite in proportion to size
+        image = sprites.text(text, pixels, color, bold)
         x, y = self._pixel(at)
         self.surface.blit(image, (round(x - image.width * _SHIFT[align]), round(y - image.height / 2)))
 

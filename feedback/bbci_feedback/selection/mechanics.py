@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, TypeVar
 
-from bbci_feedback.motion import GLIDE_S, left_to_right
+from bbci_feedback.motion import GLIDE_S, field_classes, left_to_right
 from bbci_feedback.rules import Control, Inputs, Scene
 from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT, TRIAL
 from bbci_online.settings import setting
@@ -126,7 +126,7 @@ class Selection(ABC, Generic[S]):
                 self._enter(Phase.DONE)
             return []
         verdict = next((each for each in inputs.decisions if each.output == ERROR_OUTPUT), None)
-        if verdict and verdict.valid and verdict.control > 0:
+        if verdict and verdict.valid and verdict.control > 0 and settings.correction != "off":
             return self._correct(settings.correction)
         return [self._close()] if verdict or self._phase_s >= VERDICT_WAIT_S else []
 
@@ -140,11 +140,7 @@ class Selection(ABC, Generic[S]):
         return [REPEAT]
 
     def _wanted_class(self) -> str | None:
-        if self.target is None:
-            return None
-        if self.fields == len(self.classes):
-            return self.classes[self.target]
-        return {0: self.classes[0], self.fields - 1: self.classes[-1]}.get(self.target)
+        return None if self.target is None else field_classes(self.classes, self.fields).get(self.target)
 
     def _close(self) -> str:
         self._closed = True

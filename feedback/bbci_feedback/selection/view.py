@@ -17,6 +17,7 @@ from bbci_feedback.drawing.palette import (
     Color,
     mix,
 )
+from bbci_feedback.motion import field_classes
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.cursor import MIDDLE
 from bbci_feedback.selection.mechanics import Phase
@@ -57,12 +58,7 @@ def draw_cued_run(canvas: Canvas, scene: Scene) -> None:
     """The whole screen of cursor or basket."""
     selection = scene["selection"]
     boxes = draw_selection(canvas, selection)
-    classes = selection["classes"]
-    names = (
-        dict(enumerate(classes))
-        if len(classes) == len(boxes)
-        else {0: classes[0], len(boxes) - 1: classes[-1]}
-    )
+    names = field_classes(selection["classes"], len(boxes))
     for field, box in enumerate(boxes):
         if field == selection["choice"]:
             _draw_verdict(canvas, box.center, field == selection["target"])

@@ -75,9 +75,7 @@ class Window(Display):
         if not 0 <= display < count:
             raise BbciError(f"There is no display {display}. Choose one from 0 to {count - 1}.")
         self.pointer: tuple[float, float] | None = None  # on the stage, of the last click or drag
-        self._display, self._polled_s = display, perf_counter()
-        pygame.display.set_caption(f"{title} - bbci")
-        pygame.display.set_icon(_icon())
+        self._title, self._display, self._polled_s = title, display, perf_counter()
         self._open(fullscreen)
 
     def close(self) -> None:
@@ -86,6 +84,8 @@ class Window(Display):
 
     def _open(self, fullscreen: bool) -> None:
         self._is_fullscreen = fullscreen
+        pygame.display.set_caption(f"{self._title} - bbci")
+        pygame.display.set_icon(_icon())
         width, height = pygame.display.get_desktop_sizes()[self._display]
         if not fullscreen:
             share = min(0.8, 0.8 * width / WIDTH, 0.8 * height / HEIGHT)
@@ -133,6 +133,9 @@ class Window(Display):
         if press.key == "escape":
             self.is_closed = True
         elif press.key == "f11":
+            pygame.display.quit()  # a window that only changes its mode may keep its old place
+            has_display()
+            self.held.clear()
             self._open(not self._is_fullscreen)
         else:
             self.presses.append(press)

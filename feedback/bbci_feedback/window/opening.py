@@ -34,10 +34,13 @@ def first_run(game: Game, changes: list[str] | None, seed: int | None) -> Driver
 def open_display(title: str, *, fullscreen: bool, display: int, headless: bool) -> Display:
     if headless:
         return Display()
-    if has_display():
-        return Window(title, fullscreen=fullscreen, display=display)
-    print("There is no display, so this runs without a window.", file=sys.stderr)
-    return Display()
+    if not has_display():
+        print("There is no display, so this runs without a window.", file=sys.stderr)
+        return Display()
+    window = Window(title, fullscreen=fullscreen, display=display)
+    if not window.pacer.has_vsync:
+        print("This display has no vsync, so markers may be off by up to a frame.", file=sys.stderr)
+    return window
 
 
 @contextmanager

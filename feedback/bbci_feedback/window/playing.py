@@ -45,8 +45,13 @@ class Playing:
         return self.display.is_closed or self.driver.common.stopped or (self._once and has_lingered)
 
     def outcome(self) -> dict[str, Any]:
-        return {"game": self.game.name, "seed": self.driver.seed, "finished": self.driver.finished} | (
-            self.driver.result()
+        """The game's result, with what it takes to repeat the run and to judge its timing."""
+        driver, pacer = self.driver, self.display.pacer
+        timing = {"vsync": pacer.has_vsync, "frames": pacer.frames, "dropped_frames": pacer.dropped}
+        return (
+            {"game": self.game.name, "seed": driver.seed, "finished": driver.finished}
+            | driver.result()
+            | timing
         )
 
     def run(self, after_frame: Callable[["Playing"], None]) -> None:
@@ -63,7 +68,7 @@ class Playing:
         press = self._next_press()
         labels = self._tick(decisions, press, dt_s)
         self._announce()
-        self.scene = {"score": self._announced_result} | self.driver.scene()
+        self.scene = self._as_json(self.driver.scene(), "scene")
         shown_s = self.display.show(self._draw) + self.driver.common.display_delay_ms / 1000
         markers = [(label, press.time_s if press and label.startswith(KEY) else shown_s) for label in labels]
         self._publish(markers, shown_s)
@@ -73,7 +78,7 @@ class Playing:
         self.scene = driver.scene()
         self._finished_s = 0.0
         self._announced: object = None
-        self._announced_result: dict[str, Any] = {}
+        self.result = driver.result()  # as of the last trial
         self._watcher: Callable[[Scene], None] | None = None
         self._watched: Scene | None = None
 
@@ -131,7 +136,7 @@ class Playing:
         result = driver.result()
         state = (driver.rules.settings, driver.common, driver.finished, result.get("trials"))
         if always or state != self._announced:
-            self._announced, self._announced_result = state, self._as_json(result, "result")
+            self._announced, self.result = state, self._as_json(result, "result")
             for seat in self.seats:
                 seat.link.announce(self.game.name, driver.rules.settings, result, driver.common)
 
@@ -141,7 +146,7 @@ class Playing:
             canvas.text("Space: another run      Escape: close", (WIDTH / 2, HEIGHT - 28), 24, MUTED)
 
     def _publish(self, markers: list[tuple[str, float]], shown_s: float) -> None:
-        scene = self._as_json(self.scene, "scene")
+        scene = self.scene
         for seat in self.seats:
             seat.shown(self.game.name, scene, markers, shown_s)
         if self.game.watcher and "notice" not in scene and scene != self._watched:
@@ -150,7 +155,7 @@ class Playing:
             self._watched = scene
 
     def _as_json(self, value: dict[str, Any], what: str) -> dict[str, Any]:
-        """A copy, since rules may go on to change a list that they have put in."""
+        """A copy, as a recording would give it back; rules may go on to change a list that is in it."""
         try:
             return dict(json.loads(json.dumps(value, allow_nan=False)))
         except (TypeError, ValueError) as error:

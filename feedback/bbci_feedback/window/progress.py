@@ -21,10 +21,10 @@ class Progress:
         self._told: set[str] = set()
 
     def __call__(self, playing: Playing) -> None:
-        score = playing.scene["score"]
+        score = playing.result
         counted = (score.get("trials", 0), playing.driver.finished)
         if counted != self._counted and any(counted):
-            _tell(f"Finished: {described(playing.driver.result())}" if counted[1] else self._line(score))
+            _tell(f"Finished: {described(score)}" if counted[1] else self._line(score))
         self._counted = counted
         problems = self._problems(playing)
         for key in problems.keys() - self._told:
