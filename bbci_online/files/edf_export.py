@@ -73,7 +73,7 @@ def _record_samples(raw: Raw) -> int:
 
 def _losses(padding: int, invalid: int, step_uv: float) -> Iterator[str]:
     if padding:
-        yield f"EDF has only whole records: the last sample is repeated {padding} times, as BAD_ACQ_SKIP."
+        yield f"EDF has only whole records: the last sample is repeated to add {padding}, as BAD_ACQ_SKIP."
     if invalid:
         yield f"EDF cannot hold NaN or infinity: {invalid} samples were filled in, marked 'BAD invalid'."
     if step_uv > _COARSE_MICROVOLTS:

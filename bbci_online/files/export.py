@@ -65,8 +65,8 @@ def bids_path(root: Path, entities: BidsEntities) -> Any:
             raise BbciError(
                 f"BIDS allows only letters and digits in --{name}, not {value!r}. Leave out the rest."
             )
-    if root.is_file():
-        raise BbciError(f"{root} is a file. For BIDS, name a folder.")
+    if root.is_file() or root.suffix in _WRITERS:
+        raise BbciError(f"{root} names a file. With --subject, name a folder for the BIDS data set.")
     path = BIDSPath(**entities._asdict(), datatype="eeg", suffix="eeg", extension=".vhdr", root=root)
     if taken := sorted(path.directory.glob(path.basename.replace("_eeg.vhdr", "_eeg.*"))):
         raise BbciError(f"{taken[0]} exists, and is never overwritten. Give another --run or --session.")
@@ -77,6 +77,8 @@ def write_bids(raw: Raw, path: Any) -> None:
     """Add a recording to a BIDS data set, which is made if need be. May change `raw`."""
     from mne_bids import write_raw_bids
 
+    if "eeg" not in raw.get_channel_types():
+        raise BbciError("The recording has no EEG channel, and BIDS needs one. Export it to .fif or .vhdr.")
     notes = raw.annotations
     labels = [printable(str(label)) for label in notes.description]  # a tab would start another column
     raw.set_annotations(mne.Annotations(notes.onset, notes.duration, labels))

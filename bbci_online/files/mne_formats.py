@@ -16,6 +16,7 @@ from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.channels import channel_kind
 from bbci_online.eeg.markers import MAX_LABEL, Marker
 from bbci_online.errors import BbciError
+from bbci_online.files.bids_events import bids_markers
 from bbci_online.files.brainvision import mended_header
 from bbci_online.files.contents import BREAK_LABEL, Contents, Gaps, check_limits
 from bbci_online.files.edf import EdfHeader
@@ -37,6 +38,8 @@ def open_with_mne(path: Path, format: str) -> Contents:
         check_limits(str(path), len(raw.ch_names), raw.info["sfreq"])
         kinds, gains = _kinds_and_gains(raw, header)
         markers, gaps = _annotations(raw, header)
+        if listed := bids_markers(path, raw.info["sfreq"], int(raw.n_times), warnings):
+            markers, gaps = listed, tuple(sorted((dict(_boundaries(listed)) | dict(gaps)).items()))
         triggers = {
             raw.ch_names[i]: raw.get_data(picks=[i])[0] * gains[i]
             for i, kind in enumerate(kinds)
@@ -126,8 +129,12 @@ def _annotations(raw: Raw, header: EdfHeader | None) -> tuple[list[Marker], Gaps
     samples = np.clip(np.rint((notes.onset - raw.first_time) * rate_hz), 0, max(raw.n_times - 1, 0))
     labels = map(_decoded if header else str, notes.description)
     markers = [Marker(int(at), label[:MAX_LABEL]) for at, label in zip(samples, labels, strict=True)]
-    breaks = {at for at, label in markers if at and BREAK_LABEL.match(label)}
-    return markers, tuple((at, 0.0) for at in sorted(breaks))
+    return markers, _boundaries(markers)
+
+
+def _boundaries(markers: list[Marker]) -> Gaps:
+    breaks = {at for at, label in markers if at > 0 and BREAK_LABEL.match(label)}
+    return tuple((at, 0.0) for at in sorted(breaks))
 
 
 def _across_pauses(header: EdfHeader, record_samples: int, rate_hz: float) -> tuple[list[Marker], Gaps]:

@@ -12,7 +12,8 @@ _MISSING = frozenset(("", "-", "--", "na", "n/a", "nan", "null", "none", "#n/a",
 _NUMBER = re.compile(
     r"[+\-−(]?(\d[\d.,']*(?<![,'])|[.,]\d+)(e[+\-−]?\d+)?[-)]?|[+\-−]?(nan|inf|infinity)", re.IGNORECASE
 )
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d([.,]\d+)?)")
+# A date such as 01/02/2024 is ambiguous, but the time of day after it is all that a rate needs.
+_CLOCK = re.compile(r"(?:\d+[./]\d+[./]\d+ )?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?: ?([AP])M)?", re.IGNORECASE)
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")
 _MAYBE_THOUSANDS = re.compile(r"\D?[1-9]\d{0,2}([.,]\d{3})+\D?")
 _LONGEST = 64  # characters of a number
@@ -79,6 +80,7 @@ def number(cell: str, mark: str) -> float:
 def seconds(cell: str) -> float:
     """An ISO date and time as Unix seconds, or a time of day as seconds since midnight."""
     if clock := _CLOCK.fullmatch(cell.strip()):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        hours = int(clock[1]) % 12 + 12 * (clock[4].upper() == "P") if clock[4] else int(clock[1])
+        return 3600 * hours + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
     moment = datetime.fromisoformat(cell.strip())
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -70,6 +70,9 @@ def _raw(recording: Recording, outputs: Mapping[str, Floats], started: datetime 
     types = [_MNE_TYPES[kind] for kind in recording.kinds] + ["misc"] * len(outputs)
     names = _distinct([printable(name) for name in (*recording.channels, *outputs)])
     info = mne.create_info(names, recording.rate_hz, types, "error")
+    for description, kind in zip(info["chs"], types, strict=True):
+        if kind == "stim":  # MNE has codes in volts, and writers would scale them
+            description["unit"] = mne.io.constants.FIFF.FIFF_UNIT_NONE
     data = np.empty((len(types), len(recording.signal)))
     data[: len(recording.channels)] = recording.signal.T
     for row, values in enumerate(outputs.values(), len(recording.channels)):

@@ -25,6 +25,7 @@ _SECONDS = {
 }
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9)
 _LOWEST_HZ = 20  # times that would mean a lower rate are not in seconds
+_COARSEST_S = 2  # times that change less often than this are of no use
 _ADD_RATE = "Add a first line such as: % Sample Rate = 250 Hz"
 
 
@@ -43,6 +44,9 @@ def rate_and_gaps(
             raise BbciError(f"{where} gives no sampling rate, and no times that tell it. {_ADD_RATE}")
         return declared_hz, ()
     times = np.interp(np.arange(len(times)), known, times[known])
+    if declared_hz and len(np.unique(times)) < len(times) / declared_hz / _COARSEST_S:
+        warnings.append(f"The times in {where} were rounded, so gaps in it cannot be seen.")
+        return declared_hz, ()
     step = _usual_step(times, where)
     stamps = (times - times[0]) * _seconds_per_unit(times[0], step, unit, declared_hz, where)
     rough_hz = 1 / _usual_step(stamps, where)

@@ -40,5 +40,5 @@ def follow_each_other(spans: Sequence[tuple[float, float]]) -> bool:
 
 
 def listed(some: Sequence[Stream], streams: list[Stream]) -> str:
-    line = "{0}: {1.name!r} ({1.type}, {1.channels} channels, {1.samples} samples)"
+    line = "{0}: {1.name!r} ({1.type}, {1.channels} ch, {1.samples} samples)"
     return printable(", ".join(line.format(streams.index(each) + 1, each.summary) for each in some[:12]))

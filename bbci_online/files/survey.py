@@ -21,6 +21,7 @@ from bbci_online.files.xdf_chunks import Chunk, Chunks, Tag, decode_samples
 
 MAX_HEADER_BYTES = 10_000_000
 MAX_STREAMS = 1000
+_MOST_MARKER_CHANNELS = 8
 _MARKER_WORDS = re.compile(r"marker|event|trigger|stim", re.IGNORECASE)
 _DATE = re.compile(rb"<datetime>([^<]{10,40})</datetime>")
 
@@ -44,7 +45,8 @@ class Stream:
         header = self.header
         if header.format == "string":
             return header.name != recorder.SCENES
-        return header.type.casefold() != "eeg" and bool(_MARKER_WORDS.search(header.type or header.name))
+        is_signal = header.type.casefold() == "eeg" or header.channel_count > _MOST_MARKER_CHANNELS
+        return not is_signal and bool(_MARKER_WORDS.search(header.type or header.name))
 
     @property
     def summary(self) -> StreamSummary:

@@ -41,7 +41,7 @@ def find_gaps(stamps: Floats, rate_hz: float) -> list[tuple[int, float]]:
 def _lasting_leap(before: Floats, after: Floats) -> float:
     """Of the lateness around a leap: a sample can be late and catch up, but never early."""
     if after[0] > before[-1]:
-        forward = float(after.min() - before.min())
+        forward = float(min(after.min() - before.min(), after[0] - before[-1]))
         return forward if forward > TOLERANCE_S else 0.0
     back = float(after[0] - before.min())
     return back if back < -TOLERANCE_S else 0.0

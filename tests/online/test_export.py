@@ -70,8 +70,19 @@ def test_a_bids_data_set_grows_and_is_never_overwritten(recorded, tmp_path):
     path = mne_bids.BIDSPath("01", task="cursor", run=1, datatype="eeg", root=tmp_path)
     assert_holds_the_run(mne_bids.read_raw_bids(path, verbose="error"), recorded[1])
     assert mne_bids.get_entity_vals(tmp_path, "subject") == ["01", "02"]
+    again = read_recording(path.fpath)
+    assert (set(again.markers), again.breaks) == ({*MARKERS, (700, "BAD boundary")}, (700,))
     with pytest.raises(BbciError, match="another --run"):
         export(recorded[0], tmp_path, subject="01", task="cursor", run=1)
+
+
+def test_trigger_codes_stay_codes_in_bids(tmp_path):
+    signal = np.stack([SIGNAL[:, 0], 7.0 * (np.arange(1003) == 300)], axis=1)
+    path = writers.bids_path(tmp_path, writers.BidsEntities("01", "rest"))
+    writers.write_bids(to_raw(Recording(signal, ("C3", "Status"), 100.0, (Marker(300, "7"),))), path)
+    again = read_recording(path.fpath)
+    np.testing.assert_allclose(again.signal, signal, atol=1e-4)
+    assert again.markers == ((300, "7"),)
 
 
 def test_a_run_and_a_recording_are_an_mne_raw(recorded):

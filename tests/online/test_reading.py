@@ -185,6 +185,15 @@ def test_the_pauses_of_a_discontinuous_edf_are_breaks_and_shift_no_marker(folder
     assert not contents.warnings
 
 
+def test_the_events_of_a_bids_recording_come_from_its_table(folder):
+    path, table = edf(folder / "sub-1_task-a_eeg.edf"), folder / "sub-1_task-a_events.tsv"
+    table.write_text("onset\tduration\ttrial_type\tvalue\n1.5\t0\tleft\t1\nn/a\t0\tlost\t2\n3\t0\tn/a\t9\n")
+    assert read_recording(path).markers == ((150, "left"), (300, "9"))
+    table.write_text("onset\ttrial_type\n1,5\tleft\n")
+    with pytest.raises(BbciError, match="line 2: there is no onset"):
+        read_recording(path)
+
+
 def test_a_cut_edf_gives_its_whole_records_and_says_so(folder):
     path = edf(folder / "a.edf")
     path.write_bytes(path.read_bytes()[:-1000])

@@ -153,6 +153,21 @@ def test_openbci_gui_4_has_no_header_row_and_may_pass_midnight():
     assert "at least 3 samples were lost" in recording.warnings[0]
 
 
+def test_a_local_date_is_not_needed_to_tell_the_rate():
+    clock = [
+        f"12:59:{59 + i / 100:.2f} PM" if i < 100 else f"1:00:{i / 100 - 1:05.2f} PM" for i in range(300)
+    ]
+    recording = opened("Time;C3;C4\n" + "".join(f"01/02/2024 {each};1,5;2,5\n" for each in clock))
+    assert (recording.rate_hz, recording.breaks) == (100, ())
+
+
+def test_a_declared_rate_survives_times_that_a_spreadsheet_rounded():
+    rows = [f"{'1.55794E+12' if i < 900 else '1.55795E+12'},1.5,2.5" for i in range(1000)]
+    recording = opened("\n".join(["%Sample Rate = 125 Hz,,", "Timestamp,C3,C4", *rows]))
+    assert (recording.rate_hz, len(recording.signal)) == (125, 1000)
+    assert "were rounded" in recording.warnings[0]
+
+
 def test_brainflow_files_are_known_by_their_width():
     rows = [[i % 256, *range(1, 22), 1.7e9 + i / 250, 4 * (i == 9)] for i in range(400)]
     recording = opened("\n".join("\t".join(f"{x:.6f}" for x in row) for row in rows))
