@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from bbci_online.console.traces import Traces
+from bbci_online.eeg.header import printable
 from bbci_online.session.catalog import picture
 from bbci_online.session.quality import Quality
 from bbci_online.session.scope import Scope
@@ -59,7 +60,7 @@ class Watch:
                 case "scene":
                     self._scene, self._picture = body, ""
                 case "note":
-                    self.notes.appendleft((f"{datetime.now():%H:%M:%S}", body["text"]))
+                    self.notes.appendleft((f"{datetime.now():%H:%M:%S}", printable(body["text"])))
                 case "status":
                     self._follow(body)
         if not self.status:
