@@ -42,7 +42,7 @@ def conditional() -> Table:
 
 
 def regularized() -> Table:
-    """The ratio of signal-to-noise ratios to plain ICA's, on new trials; and that of the best linear filter."""
+    """The gain over plain ICA in signal-to-noise ratio, on new trials; and that of the best filter."""
     rows = []
     for size in (0.1, 0.2, 0.3, 0.8, 3.0):
         gains, bounds = [], []

@@ -276,12 +276,12 @@ def played(people, tmp_path_factory):
 
 def test_a_sweep_repeats_the_recorded_result_and_shows_what_a_wrong_bias_costs(played, bbci):
     path, recorded, _ = played
-    result = bbci.json("evaluate", path, "--sweep", "bias=-9,0", "--sweep", "scale=1,3", "--jobs", "1")
+    result = bbci.json("evaluate", path, "--sweep", "bias=-9,0", "--sweep", "scale=0.05,1", "--jobs", "1")
     rows = {(each["bias"], each["scale"]): each for each in result["results"]}
     assert (rows[0, 1]["trials"], rows[0, 1]["hits"]) == (12, recorded["hits"])
     assert rows[0, 1]["bits_per_minute"] == pytest.approx(recorded["bits_per_minute"], rel=0.1)
     assert rows[-9, 1]["accuracy"] == 0.5 and rows[-9, 1]["auc"] == rows[0, 1]["auc"]
-    assert rows[0, 3]["bits_per_minute"] != rows[0, 1]["bits_per_minute"]
+    assert rows[0, 0.05]["bits_per_minute"] < rows[0, 1]["bits_per_minute"] / 3
 
 
 def test_a_long_window_or_integration_lags_behind_the_cue(played, people):

@@ -47,6 +47,7 @@ ANALYSES = {
 }
 MAX_SPAN_S = 60.0
 MIN_SPAN_S = 0.02
+MAX_SHOWN = 8
 MAX_PERMUTATIONS = 10_000
 
 
@@ -95,8 +96,10 @@ def find_analysis(name: str, options: Mapping[str, Any]) -> tuple[Analysis, Opti
                 f"{flag} must last {MIN_SPAN_S:g} s or more, inside the span from {first:g} to {last:g} s. "
                 "Change it, or widen --span."
             )
-    if not 0.01 <= chosen.band_hz[0] < chosen.band_hz[1]:
-        raise BbciError("--band takes two rising frequencies, from 0.01 Hz up, as in 8,13.")
+    if not 0.01 <= chosen.band_hz[0] <= chosen.band_hz[1] - 1:
+        raise BbciError("--band takes two frequencies from 0.01 Hz up, and 1 Hz or more apart, as in 8,13.")
+    if len(chosen.show) > MAX_SHOWN:
+        raise BbciError(f"--show takes at most {MAX_SHOWN} channels. --csv writes them all.")
     if chosen.permutations > MAX_PERMUTATIONS:
         raise BbciError(f"--permutations takes at most {MAX_PERMUTATIONS}.")
     for what, value, choices in (
@@ -117,6 +120,8 @@ def _responses(
     cut, broken = cut_responses(signals, found, options.span_s, options.band_hz)
     responses = cut.pick(~outliers(cut.data))
     reference = REFERENCES[options.reference or "none"](cut.channels)
+    if not reference.any():
+        raise BbciError("A single channel has no others to refer to. Use --reference none.")
     counts = ", ".join(f"{len(each)} {name}" for name, each in responses.by_class(responses.data))
     lost = f"{len(cut.data) - len(responses.data)} with artifacts, {broken} incomplete"
     notes = [f"Trials: {counts}. Left out: {lost}."]

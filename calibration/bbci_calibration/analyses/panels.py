@@ -156,9 +156,10 @@ def draw_erd(
 def interval_means(responses: Responses, values: Floats, span_s: Span, count: int = 7) -> dict[str, Floats]:
     """The means of (..., samples) over equal parts of a span, by title."""
     count = min(count, int(responses.during(span_s).sum()) // 2 or 1)
+    decimals = 2 if span_s[1] - span_s[0] > 0.05 * count else 3
     return {
-        f"{start:.3g} to {stop:.3g} s": values[..., responses.during((start, stop))].mean(axis=-1)
-        for start, stop in pairwise(np.round(np.linspace(*span_s, count + 1), 3) + 0.0)
+        f"{start:g} to {stop:g} s": values[..., responses.during((start, stop))].mean(axis=-1)
+        for start, stop in pairwise(np.round(np.linspace(*span_s, count + 1), decimals) + 0.0)
     }
 
 

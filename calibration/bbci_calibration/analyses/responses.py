@@ -42,6 +42,8 @@ class Responses:
 
     def within(self, span_s: Span) -> Self:
         samples = np.flatnonzero(self.during(span_s))
+        if not len(samples):
+            raise BbciError(f"No sample lies between {span_s[0]:g} and {span_s[1]:g} s. Widen that stretch.")
         cropped = self.data[..., samples[0] : samples[-1] + 1]
         return replace(self, data=cropped, start_s=float(self.times_s[samples[0]]))
 

@@ -1,11 +1,12 @@
 """How one setting of the live parameters does: over a recorded run, or with a simulated user."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from functools import lru_cache
 from importlib import import_module
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from pathlib import Path
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from bbci_calibration.training.classes import Classes
 from bbci_feedback.bitrate import bits_per_minute
 from bbci_feedback.rules import Control, Inputs
 from bbci_feedback.selection.cursor import CursorSelection, CursorSteering
+from bbci_feedback.selection.mechanics import Phase
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.offline import decode
 from bbci_online.decoding.results import Step
@@ -81,33 +83,31 @@ def _steering(run: RecordedRun) -> CursorSteering:
 
 
 def _scored(model: Model, trace: Trace, attempts: list[Attempt], steering: CursorSteering) -> Outcome:
-    """A cursor that is still on its way when the recorded trial ends counts for the side that it is on."""
-    hits, unfinished, used_s, levels = 0, 0, 0.0, []
+    """A cursor that is still on its way when the recorded trial ends goes on at that trial's mean control."""
+    hits, extended, steps, levels = 0, 0, 0, []
     for attempt in attempts:
-        control = trace.control[trace.rows(attempt.start_s, attempt.stop_s), 0]
-        cursor, used = _played(model, control[np.isfinite(control)].tolist(), steering)
-        hits += cursor.x != 0 and int(cursor.x > 0) == attempt.wanted
-        unfinished += cursor.choice is None
-        used_s += used * model.step_s
-        moving = control[round(steering.hold_s / model.step_s) :]
-        levels.append(np.nansum(moving) / max(1, np.isfinite(moving).sum()))
-    gaps_s = np.median([later.start_s - earlier.stop_s for earlier, later in pairwise(attempts)])
-    seconds = used_s + len(attempts) * float(gaps_s)
+        recorded = trace.control[trace.rows(attempt.start_s, attempt.stop_s), 0]
+        control = recorded[np.isfinite(recorded)].tolist()  # games wait while the signal is invalid
+        levels.append(fmean(control[round(steering.hold_s / model.step_s) :] or [0.0]))
+        choice, used = _played(model, chain(control, repeat(levels[-1])), steering)
+        hits += choice == attempt.wanted
+        extended += used > len(control) + 1
+        steps += used
+    gap_s = median(later.start_s - earlier.stop_s for earlier, later in pairwise(attempts))
     return {
         "trials": len(attempts),
         "hits": hits,
-        "bits_per_minute": bits_per_minute(hits, len(attempts), seconds),
+        "bits_per_minute": bits_per_minute(hits, len(attempts), steps * model.step_s + len(attempts) * gap_s),
         "auc": float(az(np.array(levels), np.array([each.wanted == 1 for each in attempts]))),
-        "unfinished": unfinished / len(attempts),
+        "extended": extended / len(attempts),
     }
 
 
-def _played(model: Model, control: list[float], steering: CursorSteering) -> tuple[CursorSelection, int]:
-    """The cursor when it has chosen or the control has run out, and the steps that took."""
-    cursor, name = CursorSelection(tuple(model.classes)), model.continuous[0].name
+def _played(model: Model, control: Iterator[float], steering: CursorSteering) -> tuple[int | None, int]:
+    """The cursor's choice, or None if time ran out, and the steps that took."""
+    cursor, name, steps = CursorSelection(tuple(model.classes)), model.continuous[0].name, 0
     cursor.tick(Inputs(), 0.0, steering)
-    for used, value in enumerate(control, 1):
-        cursor.tick(Inputs((Control({name: value}, valid=True),)), model.step_s, steering)
-        if cursor.choice is not None:
-            return cursor, used
-    return cursor, len(control)
+    while cursor.phase in (Phase.HOLD, Phase.MOVE):
+        cursor.tick(Inputs((Control({name: next(control)}, valid=True),)), model.step_s, steering)
+        steps += 1
+    return cursor.choice, steps

@@ -16,8 +16,9 @@ class Evaluation(NamedTuple):
     notes: list[str]
     problems: list[str]  # what was left out, and why
 
-    def save(self, folder: Path, *, inputs: tuple[Path, ...] = ()) -> None:
+    def save(self, folder: str | Path, *, inputs: tuple[Path, ...] = ()) -> None:
         """Write results.csv, details.csv and results.png."""
+        folder = Path(folder)
         self.table.write_csv(folder / "results.csv", inputs=inputs)
         self.values.write_csv(folder / "details.csv", inputs=inputs)
         save_figure(self.figure, folder / "results.png", inputs=inputs)

@@ -101,7 +101,7 @@ def _swept(jobs: list[Job], points: list[Point], workers: Workers, note: str) ->
         for at, each in enumerate(outcomes)
         if "error" not in each
     ]
-    measures = [name for name in ("accuracy", "bits_per_minute", "auc", "unfinished") if name in done[0][2]]
+    measures = [name for name in ("accuracy", "bits_per_minute", "auc", "extended") if name in done[0][2]]
     columns = (*points[0], "trials", "hits", *measures)
     by_point = {
         index: [each for at, _, each in done if at == index] for index in sorted({at for at, _, _ in done})

@@ -29,7 +29,7 @@ from bbci_calibration.training.result import Details
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.eeg.arrays import Floats
 
-_RATE_HZ = 100.0  # faster signals are thinned to no less than this
+_RATE_HZ = 125.0  # faster signals are thinned to no less than this, which keeps mains hum in its place
 _SPECTRUM_HZ = (4.0, 40.0)
 _RHYTHMS_HZ = (7.0, 30.0)  # where the band of the ERD is looked for
 _SETTLED_S = 0.75  # after a trial's first sample

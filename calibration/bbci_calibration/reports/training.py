@@ -17,6 +17,7 @@ from bbci_calibration.training.result import Details, Training
 from bbci_feedback.bitrate import bits_per_decision
 
 _MOST_COMPONENTS = 6
+_RHYTHM_HZ = 2.0  # a component that reaches below this is read by its level, not its power
 
 
 def write_training_report(training: Training, path: str | Path) -> None:
@@ -63,7 +64,7 @@ def _verdict(training: Training) -> Html:
         ),
     ]
     if isinstance(auc := training.figures.get("auc"), float):
-        facts.insert(1, Fact("AUC", f"{auc:.3f}", "of single events"))
+        facts[-1] = Fact("AUC", f"{auc:.3f}", "of single events")
     return page.verdict(
         "good" if training.usable else "poor",
         "Better than chance" if training.usable else "Not better than chance",
@@ -107,7 +108,9 @@ def _components(details: Details) -> Html:
     for each in shown:
         title = f"{each.band_hz[0]:.3g} to {each.band_hz[1]:.3g} Hz, {percent(abs(each.weight) / total)}"
         weaker = f"\nweaker in {label(details.classes[int(each.weight < 0)])}"
-        titles.append(title + weaker if len(details.classes) == 2 else title)
+        titles.append(
+            title + weaker if len(details.classes) == 2 and each.band_hz[0] >= _RHYTHM_HZ else title
+        )
     figure = new_figure(3.4)
     draw_components(figure, details.channels, found.upright(), titles)
     return page.section(
