@@ -12,6 +12,7 @@ from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
 from bbci_online.wire.datagrams import resolved, split_address
 
+DEFAULT_PORT = 51244  # float32; 51234 sends int16
 CONNECT_S = 2.0
 DEAD_S = 10.0  # of silence; TCP alone would not notice a pulled cable
 _OFFSET_SPAN_S = 10.0  # long enough to hold an undelayed block, short enough to follow the clocks' drift
@@ -26,7 +27,7 @@ class RdaAmplifier:
     """
 
     def __init__(self, url: str) -> None:
-        host, port = split_address(url)
+        host, port = split_address(url if url.count(":") > 1 else f"{url.rstrip('/')}:{DEFAULT_PORT}")
         self._url, self._now = url, lsl.clock()
         self._parser = RdaParser()
         try:

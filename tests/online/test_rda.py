@@ -124,6 +124,13 @@ def test_the_samples_before_the_end_are_delivered_first(end):
             amplifier.read(1, 30)
 
 
+def test_the_port_may_be_left_out(monkeypatch):
+    with rda.Server(rda.start(["C3"])) as server:
+        monkeypatch.setattr("bbci_online.acquisition.rda.DEFAULT_PORT", server.url.rpartition(":")[2])
+        with closing(RdaAmplifier("rda://127.0.0.1")) as amplifier:
+            assert amplifier.source.names == ["C3"]
+
+
 def test_an_absent_server_may_yet_come():
     with pytest.raises(Absent, match="enable Remote Data Access"):
         RdaAmplifier(f"rda://127.0.0.1:{free_port(socket.SOCK_STREAM)}")
