@@ -125,8 +125,8 @@ def test_evidence_builds_up_over_a_trial_and_does_not_read_the_cue():
 def test_an_early_marker_starts_accumulation_at_its_own_sample():
     summing, run = decoder("accumulate").fit(*imagery()).model(CLASSES), joined(*imagery(1, seed=1))
     engine = Engine(summing)
-    engine.mark(run.markers[0])
-    assert engine.push(run.signal) == list(decode(summing, run))
+    steps = engine.push(run.signal[:101]) + engine.mark(run.markers[0]) + engine.push(run.signal[101:])
+    assert steps == list(decode(summing, run))
 
 
 def test_mutual_information_has_its_closed_form():

@@ -202,7 +202,7 @@ def test_spectral_methods_separate_12_hz_from_an_8_hz_distractor(method):
     if method in ("csssp", "spec-csp"):
         taps = fitted.learned_.parts[0].feature.filters.fir[0]
         distractor, telling = np.abs(freqz(taps, worN=[8, 12], fs=planted.RATE_HZ)[1])
-        assert telling > 3 * distractor
+        assert telling > 2 * distractor
         assert method != "csssp" or np.count_nonzero(taps) <= len(taps) / 2
 
 

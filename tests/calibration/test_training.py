@@ -37,6 +37,7 @@ def live_accuracy(model, run, scored_s=(1.25, 2.95)):
 
 def test_classes_are_parsed_in_order():
     assert parse_classes(" right = T2, left=T1+S  1") == {"right": ("T2",), "left": ("T1", "S  1")}
+    assert parse_classes("a=go,3,0,b=+1,foot") == {"a": ("go,3,0",), "b": ("+1",), "foot": ("foot",)}
     assert parse_classes(["a", "b=2"]) == parse_classes({"a": "a", "b": ["2"]}) == {"a": ("a",), "b": ("2",)}
 
 
@@ -83,6 +84,11 @@ def test_labels_match_in_any_spelling_and_a_foreign_marker_ends_the_cue():
     np.testing.assert_array_equal(task.trials.signal[3].T, RECORDING.signal[3 * SAMPLES : 4 * SAMPLES - 50])
 
 
+def test_the_pauses_can_be_a_rest_class_though_they_are_shorter_than_the_cues():
+    task = prepare([RECORDING], "move=left+right,rest=cue-end")
+    assert list(np.bincount(task.epochs.labels)) == [24, 23] and task.trials.interval_s == (0.5, 1.5)
+
+
 def test_broken_trials_are_left_out_and_named():
     signal, markers = RECORDING.signal.copy(), list(RECORDING.markers)
     signal[2 * SAMPLES + LEAD + 100, 0] = np.nan
@@ -94,7 +100,7 @@ def test_broken_trials_are_left_out_and_named():
     assert [(round(each.time_s * 100) // SAMPLES, each.reason) for each in result.details.left_out] == [
         (0, "a break in the signal"),
         (2, "samples that are not numbers"),
-        (5, "too short"),
+        (5, "shorter than 2.98 s"),
     ]
     assert result.estimate.trials == 21 and result.accuracy > 0.9
 

@@ -1,5 +1,6 @@
 """Which markers cue which class."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from bbci_online.eeg.markers import label_counts, label_matches
@@ -18,7 +19,7 @@ def parse_classes(classes: ClassesLike, least: int = 2) -> Classes:
     if isinstance(classes, Mapping):
         pairs = [(name, (cues,) if isinstance(cues, str) else tuple(cues)) for name, cues in classes.items()]
     else:
-        words = classes.split(",") if isinstance(classes, str) else classes
+        words = _words(classes) if isinstance(classes, str) else classes
         pairs = [_pair(word) for word in words]
     parsed = dict(pairs)
     if len(parsed) < max(least, len(pairs)) or not all(name and cues and all(cues) for name, cues in pairs):
@@ -57,9 +58,20 @@ def class_of(label: str, classes: Classes) -> int | None:
     return next((index for index, cues in enumerate(classes.values()) if label_matches(label, cues)), None)
 
 
+def _words(text: str) -> list[str]:
+    """A label may hold commas: after NAME=, only another NAME= or one of our own cues starts a class."""
+    words: list[str] = []
+    for piece in text.split(","):
+        if words and "=" in words[-1] and "=" not in piece and piece.strip() not in ("", *IMAGERY_CUES):
+            words[-1] += f",{piece}"
+        else:
+            words.append(piece)
+    return words
+
+
 def _pair(word: str) -> tuple[str, tuple[str, ...]]:
     name, equals, cues = (part.strip() for part in word.partition("="))
-    return name, tuple(cue.strip() for cue in cues.split("+")) if equals else (name,)
+    return name, tuple(cue.strip() for cue in re.split(r"(?<=.)\+(?=.)", cues)) if equals else (name,)
 
 
 def _seen(counts: dict[str, int]) -> str:

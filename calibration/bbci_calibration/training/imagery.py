@@ -45,7 +45,6 @@ def train_imagery(
 ) -> Training:
     """`keep` is how many classes to choose: by default all that are named, or else the best two."""
     check_method(method)
-    progress(0.0, "Cutting trials")
     task = prepare(recordings, classes, **options)
     keep = _checked(keep, len(task.classes), are_named=classes is not None)
     decoder = task.decoder(method)
@@ -57,12 +56,13 @@ def train_imagery(
     in_task = held_out.ends >= task.epochs.ends(hop_s=0)[0]
     result = estimate(decisions(held_out.scores[:, in_task]), held_out.labels)
     progress(0.9, "Finding the sources")
+    compared = _compared(task) if 2 < len(task.classes) <= MOST_COMPARED else {}
     details = _details(task, decoder, subset, held_out)
     warnings = [f"The channel {name} is left out: {fault}." for name, fault in task.bad_channels.items()]
     if result.usable:
         warnings += artifact_warnings(details.components, details.channels)
     step, words = advice.next_step(result, keep)
-    figures, notes = _findings(task, decoder, details, keep)
+    figures, notes = _findings(task, decoder, details, compared)
     return Training(
         model, "imagery", method, result, words, tuple(warnings), {"next": step, **figures}, details, notes
     )
@@ -70,7 +70,7 @@ def train_imagery(
 
 def _checked(keep: int | None, recorded: int, are_named: bool) -> int:
     if keep is None:
-        return recorded if are_named else 2
+        keep = recorded if are_named else 2
     if not 2 <= keep <= recorded:
         raise BbciError(f"--keep must be from 2 to the number of classes, which is {recorded}.")
     if keep < recorded > MOST_COMPARED:
@@ -95,12 +95,14 @@ def _validate(task: Task, decoder: Decoder, keep: int, progress: Progress) -> _H
 
 
 def _details(task: Task, decoder: Decoder, subset: Subset, held_out: _HeldOut) -> Details:
+    """The last use of the task's signal."""
     trials, epochs = task.trials, task.epochs.among(subset)
     shown = epochs[task.runs[epochs.rows] >= 0]
     right = decisions(held_out.scores) == held_out.labels[:, None]
     rejected = (trials.cues[row].left_out(task.classes, "an artifact") for row in decoder.learned_.rejected)
+    sources = components(decoder.learned_, epochs)
     return Details(
-        signal=trials.signal if len(shown) == len(trials.signal) else trials.signal[shown.rows],
+        signal=trials.keeping(shown.rows),
         channels=trials.channels,
         rate_hz=trials.rate_hz,
         start_s=-LEAD_S,
@@ -114,14 +116,14 @@ def _details(task: Task, decoder: Decoder, subset: Subset, held_out: _HeldOut) -
         bits_over_time=mutual_information(held_out.scores[..., 0], held_out.labels)
         if len(subset) == 2
         else None,
-        components=components(decoder.learned_, epochs),
+        components=sources,
         left_out=(*trials.left_out, *rejected),
         bad_channels=task.bad_channels,
     )
 
 
 def _findings(
-    task: Task, decoder: Decoder, details: Details, keep: int
+    task: Task, decoder: Decoder, details: Details, compared: dict[tuple[str, ...], float]
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
     """Further results, as JSON and in words."""
     figures: dict[str, Any] = {
@@ -143,11 +145,10 @@ def _findings(
     if details.bits_over_time is not None:
         times_s, bits = (np.round(each, 3).tolist() for each in (details.times_s, details.bits_over_time))
         figures["mutual_information"] = {"time_s": times_s, "bits": bits}
-    if 2 < len(task.classes) <= MOST_COMPARED:
-        compared = _compared(task)
+    if compared:
         figures["subsets"] = [{"classes": list(names), "accuracy": each} for names, each in compared.items()]
         listed = ", ".join(f"{'/'.join(names)} {each:.0%}" for names, each in compared.items())
-        notes += [f"A quick CSP gives: {listed}.", advice.class_count(compared, keep)]
+        notes += [f"A quick CSP gives: {listed}.", advice.class_count(compared, len(details.classes))]
     return figures, tuple(notes)
 
 

@@ -8,7 +8,7 @@ from scipy.signal import sosfreqz
 
 from bbci_calibration.methods.epochs import Band, Epochs
 from bbci_calibration.methods.method import Learned, Part
-from bbci_calibration.methods.montage import RIM
+from bbci_calibration.methods.montage import RIM, motor_area
 from bbci_calibration.methods.spatial import patterns
 from bbci_calibration.training.result import Component
 from bbci_online.decoding.classifiers import Classifier
@@ -18,8 +18,8 @@ from bbci_online.decoding.slow import Level
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.positions import flat_positions, standard_name
 
-SUSPECT_SHARE = 0.3  # of the output, from components on the rim
-RIM_EXCESS = 1.5  # a pattern lies on the rim if it is this much stronger there than anywhere else
+SUSPECT_SHARE = 0.08  # of the output; lighter components are mostly noise
+RIM_EXCESS = 1.5  # a pattern lies on the rim if it is this much stronger there than in the motor area
 _PATTERN_TRIALS = 40
 
 
@@ -38,21 +38,22 @@ def components(learned: Learned, epochs: Epochs) -> tuple[Component, ...]:
 
 
 def artifact_warnings(found: tuple[Component, ...], channels: tuple[str, ...]) -> Iterator[str]:
-    """A warning if much of the output comes from sources that are strongest on the rim of the cap."""
+    """A warning if a weighty source is strongest on the rim of the cap."""
     x, y = flat_positions(channels).T
-    rim, inside = np.hypot(x, y) >= RIM, np.hypot(x, y) < RIM
-    if not (found and rim.any() and inside.any()):
+    rim, inside = np.hypot(x, y) >= RIM, motor_area(channels)
+    if not (found and rim.any()):
         return
     strengths = np.abs([each.pattern - np.median(each.pattern) for each in found])
-    shares = np.square([each.weight for each in found])
-    is_suspect = strengths[:, rim].max(axis=1) > RIM_EXCESS * strengths[:, inside].max(axis=1)
-    if shares[is_suspect].sum() > SUSPECT_SHARE * shares.sum():
+    shares = np.abs([each.weight for each in found]) / (sum(abs(each.weight) for each in found) or 1.0)
+    is_on_rim = strengths[:, rim].max(axis=1) > RIM_EXCESS * strengths[:, inside].max(axis=1)
+    is_suspect = is_on_rim & (shares >= min(SUSPECT_SHARE, shares.max()))
+    if is_suspect.any():
         peak = np.flatnonzero(rim)[strengths[is_suspect][0, rim].argmax()]
         cause = "eyes or facial muscles" if y[peak] > 0.3 else "jaw or neck muscles"
         cause = "visual alpha or neck muscles" if y[peak] < -0.5 else cause
         yield (
-            f"A weighty pattern is strongest at {standard_name(channels[peak])}, so the model may rest on "
-            f"{cause}. Check the report, and ask the participant to keep still and look at the cross."
+            f"About {shares[is_suspect].sum():.0%} of the output may come from {cause}: a pattern is "
+            f"strongest at {standard_name(channels[peak])}. Check the report, and ask for less movement."
         )
 
 

@@ -46,6 +46,12 @@ class Trials:
     cues: tuple[Cue, ...]
     left_out: tuple[LeftOut, ...]
 
+    def keeping(self, rows: Integers) -> Floats:
+        """The signal of these rising rows, moved up in place to save memory. It spoils `signal`."""
+        for place, row in enumerate(rows):
+            self.signal[place] = self.signal[row]
+        return self.signal[: len(rows)]
+
     @property
     def labels(self) -> Integers:
         return np.array([cue.label for cue in self.cues])
@@ -79,7 +85,7 @@ def cut_trials(
     rate_hz = recordings[0].rate_hz
     _check_distinct(recordings)
     cues = [cue for recording in recordings for cue in _cues(recording, classes)]
-    lead, length = round(LEAD_S * rate_hz), _common_length(cues, rate_hz, window_ms, interval_s)
+    lead, length = round(LEAD_S * rate_hz), _common_length(cues, classes, window_ms, interval_s)
     columns = {each: find_channels(channels, each.channels, each.name) for each in recordings}
     signal = np.empty((len(cues), len(channels), lead + length), recordings[0].signal.dtype)
     kept: list[Cue] = []
@@ -132,25 +138,32 @@ def _next(samples: list[int], after: float, recording: Recording) -> int:
     return min([*samples[at : at + 1], len(recording.signal)])
 
 
-def _common_length(cues: list[Cue], rate_hz: float, window_ms: float, interval_s: tuple[float, float]) -> int:
-    """Shorter cues are left out and longer ones cut, so take the length that keeps the most signal."""
+def _common_length(
+    cues: list[Cue], classes: Classes, window_ms: float, interval_s: tuple[float, float]
+) -> int:
+    """Shorter cues are left out and longer ones cut: take the length that keeps most of every class."""
+    rate_hz = cues[0].recording.rate_hz
     start, end = (round(time_s * rate_hz) for time_s in interval_s)
-    lengths = np.minimum([cue.length for cue in cues], end)
-    kept = (lengths[:, None] >= lengths).sum(axis=0) ** 2.0 * (lengths - start)  # trials count more
-    kept[lengths < start + round(window_ms * rate_hz / 1000)] = 0
-    if not kept.any():
-        raise BbciError(
-            f"A window of {window_ms:g} ms does not fit between {interval_s[0]:g} s and "
-            f"{lengths.max() / rate_hz:.3g} s after the cue. Shorten --window, or show longer cues."
-        )
-    return int(lengths[kept.argmax()])
+    lengths, labels = np.minimum([cue.length for cue in cues], end), np.array([cue.label for cue in cues])
+    shortest, shares = start + round(window_ms * rate_hz / 1000), np.ones(len(cues))
+    for label, name in enumerate(classes):
+        own = lengths[labels == label]
+        if own.max() < shortest:
+            raise BbciError(
+                f"A window of {window_ms:g} ms does not fit between {interval_s[0]:g} s and "
+                f"{max(own.max(), 0) / rate_hz:.3g} s after the cue {name!r}, where the next marker "
+                "or --interval ends it. Shorten --window, change --interval, or show longer cues."
+            )
+        shares = np.minimum(shares, np.mean(own[:, None] >= lengths, axis=0))
+    merits = shares**2 * (lengths - start) * (lengths >= shortest)  # a trial is worth more than its length
+    return int(lengths[merits.argmax()])
 
 
 def _cut(cue: Cue, columns: list[int], lead: int, out: Floats) -> str:
     """Fill `out` with a trial, or say why it cannot be used."""
     start, stop = cue.sample - lead, cue.sample - lead + out.shape[1]
     if cue.sample < 0 or cue.sample + cue.length < stop:
-        return "too short"
+        return f"shorter than {(stop - cue.sample) / cue.recording.rate_hz:.3g} s"
     if any(cue.sample < at < stop for at in cue.recording.breaks):
         return "a break in the signal"
     first = max(0, start, *(at for at in cue.recording.breaks if at <= cue.sample))
