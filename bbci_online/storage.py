@@ -10,27 +10,13 @@ from secrets import token_hex
 from bbci_online.errors import BbciError
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
-_RECORDING_MAGIC = (
-    b"XDF:",
-    b"0       ",
-    b"\xffBIOSEMI",
-    b"GDF ",
-    b"Brain Vision",
-    b"BrainVision",
-    b"%OpenBCI",
-)
-_RECORDING_SUFFIXES = (
-    ".xdf",
-    ".xdfz",
-    ".edf",
-    ".bdf",
-    ".gdf",
-    ".fif",
-    ".vhdr",
-    ".vmrk",
-    ".eeg",
-    ".set",
-    ".fdt",
+_RECORDING_MAGIC = re.compile(rb"XDF:|0 {7}|\xffBIOSEMI|GDF |Brain ?Vision|%OpenBCI")
+_MODEL_MAGIC = b"PK\3\4"
+_SMALLEST_TABLE = 2048  # bytes; no recording is smaller
+_HEAD_BYTES = 32
+RECORDING_SUFFIXES = (
+    *(".xdf", ".xdfz", ".xdf.gz", ".edf", ".bdf", ".gdf", ".fif", ".fif.gz"),
+    *(".vhdr", ".vmrk", ".eeg", ".set", ".fdt", ".mat"),
 )
 
 
@@ -47,6 +33,7 @@ def replacing(path: Path, *, inputs: tuple[Path, ...] = ()) -> Iterator[Path]:
         yield scratch
         with scratch.open("r+b") as file:
             os.fsync(file.fileno())
+        _check_same_kind(path, scratch)
         scratch.replace(path)
     except OSError as error:
         raise BbciError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
@@ -61,12 +48,30 @@ def check_replaceable(path: Path, *, inputs: tuple[Path, ...] = ()) -> None:
         raise BbciError(f"{path} is a folder. Name a file.")
     if not path.is_file():
         return
-    with path.open("rb") as file:
-        is_recording = file.read(16).startswith(_RECORDING_MAGIC)
-    if is_recording or path.suffix.lower() in _RECORDING_SUFFIXES:
+    if _RECORDING_MAGIC.match(_head(path)) or path.name.lower().endswith(RECORDING_SUFFIXES):
         raise BbciError(f"{path} is a recording, and recordings are never overwritten. Choose another name.")
     if any(source.exists() and path.samefile(source) for source in inputs):
         raise BbciError(f"{path} is also an input of this command. Choose another name.")
+
+
+def _check_same_kind(path: Path, new: Path) -> None:
+    """A table may be a recording, so only one that begins alike replaces it; only a model a model."""
+    if not path.is_file():
+        return
+    old_head, new_head = _head(path), _head(new)
+    if old_head.startswith(_MODEL_MAGIC) and not new_head.startswith(_MODEL_MAGIC):
+        raise BbciError(f"{path} is a model or an archive, and would be lost. Choose another name.")
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".txt")
+    is_other = old_head.split(b",")[:2] != new_head.split(b",")[:2]
+    if is_table and is_other and path.stat().st_size >= _SMALLEST_TABLE:
+        raise BbciError(
+            f"{path} may be a recording, and recordings are never overwritten. Choose another name."
+        )
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES)
 
 
 def unused(path: Path) -> Path:

@@ -16,7 +16,7 @@ from bbci_online.decoding.stage import Stage, require
 from bbci_online.decoding.windows import history_bytes
 from bbci_online.errors import BbciError
 from bbci_online.plugins import load_plugins
-from bbci_online.storage import replacing
+from bbci_online.storage import RECORDING_SUFFIXES, replacing
 
 FORMAT = "bbci-model"
 VERSION = 1
@@ -36,6 +36,8 @@ def load_model(path: str | Path) -> Model:
     path = Path(path)
     if not path.is_file():
         raise BbciError(f"There is no model at {path}. Check the path, or make one with 'bbci train'.")
+    if path.name.lower().endswith(RECORDING_SUFFIXES):
+        raise BbciError(f"{path} is a recording, not a model. 'bbci train' makes a model of it.")
     with path.open("rb") as file:
         return model_from_bytes(file.read(MAX_UNPACKED_BYTES + 1), str(path))
 

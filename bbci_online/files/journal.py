@@ -43,7 +43,8 @@ class RunFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.is_finished = False  # known once the pieces are read; not so after a crash or a cut
-        first = next(self.pieces(recorder.JOURNAL), None)
+        is_foreign = path.is_file() and not is_run(path)
+        first = None if is_foreign else next(self.pieces(recorder.JOURNAL), None)
         if first is None:
             raise BbciError(f"{path} holds no run of bbci-online. Give a file that 'bbci run' recorded.")
         with self.trusting():

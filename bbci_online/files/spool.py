@@ -9,6 +9,7 @@ from collections import deque
 from pathlib import Path
 
 from bbci_online.errors import BbciError
+from bbci_online.storage import RECORDING_SUFFIXES
 
 MAX_WAITING_BYTES = 1024 * 2**20  # half an hour of 128 channels at 1000 Hz
 SLOW_S = 2.0
@@ -20,6 +21,10 @@ class Spool:
     """What the disk does not take waits in memory, and is written once it does."""
 
     def __init__(self, path: Path) -> None:
+        if path.suffix.lower() in set(RECORDING_SUFFIXES) - {".xdf"} and not path.exists():
+            raise BbciError(
+                f"Recordings are XDF, so name it {path.stem}.xdf. 'bbci export' converts it later."
+            )
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("xb", buffering=0)

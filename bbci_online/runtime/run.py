@@ -42,7 +42,7 @@ class Run:
         self.gaps = self.jumps = 0
         self._emit = emit
         self._intake: Intake | None = None
-        self._triggers: dict[int, float] = {}  # the last value in each trigger column
+        self._triggers: dict[int, float | None] = {}  # the last value in each trigger column
         self._needs_offset = False
         self.flushed = 0  # samples handed to the disk
         if params:
@@ -72,7 +72,7 @@ class Run:
             self.recorder.source(source)
         self.source, self._intake, self._needs_offset = source, None, True
         self._triggers = {
-            column: 0.0 for column, each in enumerate(source.channels) if each.kind == "trigger"
+            column: None for column, each in enumerate(source.channels) if each.kind == "trigger"
         }
         self.timeline.restart(source.rate_hz)
         self._intake = Intake(self.model, source) if self.model else None
@@ -165,7 +165,7 @@ class Run:
         if self.recorder:
             self._record(self.recorder, samples, stamps, results)
         for column, before in self._triggers.items():
-            edges = trigger_markers(samples[:, column], before)
+            edges = trigger_markers(samples[:, column], samples[0, column] if before is None else before)
             results += self._place([Marker(first + sample, label) for sample, label in edges], are_edges=True)
             self._triggers[column] = float(samples[-1, column])
         return results

@@ -4,7 +4,7 @@ import pytest
 
 from bbci_online.errors import BbciError
 from bbci_online.settings import assignments, changed, setting
-from bbci_online.storage import cell, file_name
+from bbci_online.storage import cell, file_name, replacing
 
 
 @dataclass(frozen=True)
@@ -49,3 +49,19 @@ def test_users_text_stays_text_in_file_names_and_spreadsheets():
         "unnamed",
     ]
     assert [cell(text) for text in ("=1+1", " @x", "-1", "left")] == ["'=1+1", "' @x", "-1", "left"]
+
+
+def test_a_table_or_model_is_replaced_only_by_its_own_kind(tmp_path):
+    def write(name, data):
+        with replacing(tmp_path / name) as scratch:
+            scratch.write_bytes(data)
+
+    results = b"time,raw,control\n" + b"1,2,3\n" * 1000
+    for name, data in (("muse.csv", b"time,TP9,AF7\n" + b"1,2,3\n" * 1000), ("m.bbci", b"PK\3\4...")):
+        write(name, data)
+        with pytest.raises(BbciError, match="Choose another name"):
+            write(name, results)
+        assert (tmp_path / name).read_bytes() == data
+    write("out.csv", results)
+    write("out.csv", results + b"4,5,6\n")
+    assert (tmp_path / "out.csv").read_bytes().endswith(b"4,5,6\n")
