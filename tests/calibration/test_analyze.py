@@ -106,6 +106,13 @@ def test_the_two_strongest_components_are_the_two_rhythms(name):
     assert 0.6 < first["variance_share"] + second["variance_share"] < 1
 
 
+def test_the_spectrum_of_a_recording_without_markers_shows_its_rhythms():
+    finding = analyze("spectra", replace(RECORDING, markers=()))
+    first, second, *_ = finding.table.rows
+    assert {first[0], second[0]} == {"C3", "C4"} and 9 <= first[1] <= 12
+    assert f"{len(RECORDING.signal) // 500} stretches" in finding.notes[0]
+
+
 def test_az_is_significant_only_around_the_peak():
     found = analyze("az", RECORDING, "rest,right", permutations=39).values.records()
     times_s = [each["time_s"] for each in found if each["az"] > each["threshold"]]
@@ -156,6 +163,7 @@ def test_one_class_on_one_unknown_channel_is_enough_and_text_stays_text(name, tm
         ("erp", {"show": ("Oz",)}, "lacks the channels Oz"),
         ("erp", {"reference": "ears"}, "laplace"),
         ("erp", {"classes": "a=1,b=2"}, r"'left' \(40\)"),
+        ("spectra", {"band_hz": (60, 80)}, "Lower --band"),
         ("az", {"permutations": 5}, "19 or more"),
         ("az", {"classes": "left"}, "two or more"),
         ("erd", {"classes": "rest"}, "Name another"),

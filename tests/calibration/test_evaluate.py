@@ -165,7 +165,7 @@ def test_any_classifier_takes_part_and_without_control_all_are_at_chance(people)
     rows = {(each["method"], each["participant"]): each for each in result.values.records()}
     for method in ("knn", "svm"):
         assert rows[method, "strong"]["accuracy"] > 0.75 and rows[method, "strong"]["auc"] > 0.8
-        assert rows[method, "none"]["accuracy"] < rows[method, "none"]["chance_bound"]
+        assert rows[method, "none"]["accuracy"] == pytest.approx(0.5, abs=0.15)
     assert rows["svm", "strong"]["chosen"].startswith("csp:SVC:C=")
     guess = result.table.records()[-1]
     assert guess["gain"] < -0.1 and guess["p"] < 0.05

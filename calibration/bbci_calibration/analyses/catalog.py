@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bbci_calibration.analyses import desynchronization, differences, projections
-from bbci_calibration.analyses.drawing import styled
+from bbci_calibration.analyses.drawing import Span, styled
 from bbci_calibration.analyses.finding import Finding, Options
 from bbci_calibration.analyses.panels import SCORES
 from bbci_calibration.analyses.references import REFERENCES, reference_for_rhythms
@@ -14,7 +14,8 @@ from bbci_calibration.analyses.responses import Responses, cut_responses, outlie
 from bbci_calibration.events.evoked import FLASH_CLASSES
 from bbci_calibration.events.selfpaced import pressed
 from bbci_calibration.events.windows import Signals
-from bbci_calibration.training.classes import IMAGERY_CUES, ClassesLike, find_classes
+from bbci_calibration.training.classes import IMAGERY_CUES, Classes, ClassesLike, find_classes
+from bbci_online.eeg.markers import Marker
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError, unknown
 from bbci_online.files.reading import read_recording
@@ -24,6 +25,7 @@ class Analysis(NamedTuple):
     title: str
     run: Callable[[Responses, Options], Finding]
     defaults: Options
+    margin: float = 1.0  # the filter passes this many times the band, either way
 
 
 _EVOKED = Options(span_s=(-0.2, 0.8), band_hz=(1.0, 24.0), interval_s=(0.3, 0.4))
@@ -31,7 +33,7 @@ _RHYTHM = Options(span_s=(-1.0, 4.0), band_hz=(8.0, 13.0), interval_s=(0.5, 3.5)
 _LOCAL = replace(_RHYTHM, reference=None)
 ANALYSES = {
     "erp": Analysis("Averaged potentials", differences.averages, _EVOKED),
-    "spectra": Analysis("Spectra", differences.class_spectra, replace(_LOCAL, band_hz=(3.0, 40.0))),
+    "spectra": Analysis("Spectra", differences.class_spectra, replace(_LOCAL, band_hz=(3.0, 40.0)), 3.0),
     "erd": Analysis("Event-related desynchronization", desynchronization.averaged, _LOCAL),
     "conditional-erd": Analysis("Conditional ERD", desynchronization.conditional, _LOCAL),
     "source-projection": Analysis("CSP source projection", projections.source_projection, _RHYTHM),
@@ -45,10 +47,12 @@ ANALYSES = {
     "ica": Analysis("FastICA", projections.independent, _EVOKED),
     "pca": Analysis("Principal components", projections.principal, _EVOKED),
 }
+NEED_NO_EVENTS = ("spectra", "tdsep", "ica", "pca")
 MAX_SPAN_S = 60.0
 MIN_SPAN_S = 0.02
 MAX_SHOWN = 8
 MAX_PERMUTATIONS = 10_000
+_STRETCHES = "stretches"
 
 
 def analyze(
@@ -63,9 +67,15 @@ def analyze(
     if not given:
         raise BbciError("There is no recording to analyze. Name one or more.")
     loaded = [each if isinstance(each, Recording) else read_recording(each) for each in given]
-    signals = Signals(loaded)
+    signals, usual = Signals(loaded), {cue: (cue,) for cue in IMAGERY_CUES} | FLASH_CLASSES
+    usual |= pressed(signals)
+    if classes is None and name in NEED_NO_EVENTS and not len(signals.markers(usual).labels):
+        signals, classes = Signals([_tiled(each, chosen.span_s) for each in loaded]), _STRETCHES
+        chosen = replace(chosen, interval_s=chosen.span_s)
+    found = find_classes(signals.recordings, classes, usual, least=1)
     chosen = replace(chosen, reference=chosen.reference or reference_for_rhythms(signals.channels))
-    responses, notes = _responses(signals, classes, chosen)
+    passed_hz = chosen.band_hz[0] / analysis.margin, chosen.band_hz[1] * analysis.margin
+    responses, notes = _responses(signals, found, replace(chosen, band_hz=passed_hz))
     with styled():
         finding = analysis.run(responses, chosen)
         reference = "" if chosen.reference == "none" else f", {chosen.reference} reference"
@@ -111,13 +121,16 @@ def find_analysis(name: str, options: Mapping[str, Any]) -> tuple[Analysis, Opti
     return ANALYSES[name], chosen
 
 
-def _responses(
-    signals: Signals, classes: ClassesLike | None, options: Options
-) -> tuple[Responses, list[str]]:
+def _tiled(recording: Recording, span_s: Span) -> Recording:
+    """With markers that cut all of it into trials, end to end."""
+    start, stop = (round(time_s * recording.rate_hz) for time_s in span_s)
+    samples = range(-start, len(recording.signal) - stop + 1, max(1, stop - start))
+    return replace(recording, markers=tuple(Marker(sample, _STRETCHES) for sample in samples))
+
+
+def _responses(signals: Signals, classes: Classes, options: Options) -> tuple[Responses, list[str]]:
     """The trials to analyze, and in words what was left out."""
-    usual = {cue: (cue,) for cue in IMAGERY_CUES} | FLASH_CLASSES | pressed(signals)
-    found = find_classes(signals.recordings, classes, usual, least=1)
-    cut, broken = cut_responses(signals, found, options.span_s, options.band_hz)
+    cut, broken = cut_responses(signals, classes, options.span_s, options.band_hz)
     responses = cut.pick(~outliers(cut.data))
     reference = REFERENCES[options.reference or "none"](cut.channels)
     if not reference.any():

@@ -91,7 +91,8 @@ def channel_covariance(data: Floats) -> Floats:
     for trial in data:
         centred = trial - mean
         scatter += centred @ centred.T
-    return scatter / (len(data) * data.shape[2])
+    scatter /= len(data) * data.shape[2]
+    return scatter
 
 
 def principal_axes(covariance: Floats) -> Floats:

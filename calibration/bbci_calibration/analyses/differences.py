@@ -26,6 +26,7 @@ from bbci_calibration.analyses.rhythms import spectra
 from bbci_calibration.analyses.scores import Flags, az, fisher_score, signed_r2
 from bbci_calibration.analyses.table import Cell, Table
 from bbci_online.eeg.arrays import Floats
+from bbci_online.errors import BbciError
 
 AZ_WINDOW_S = 0.05
 _MOST_LISTED = 8
@@ -43,6 +44,8 @@ def averages(responses: Responses, options: Options) -> Finding:
 def class_spectra(responses: Responses, options: Options) -> Finding:
     data = responses.within(options.interval_s).data
     frequencies_hz, decibels = spectra(data, responses.rate_hz, options.band_hz)
+    if not len(frequencies_hz):
+        raise BbciError(f"A signal at {responses.rate_hz:g} Hz holds nothing in that band. Lower --band.")
     shown = options.shown(responses) or telling_channels(responses, decibels, MOTOR)
     means = band_means(frequencies_hz, decibels)
     return _compared(responses, frequencies_hz, decibels, means, shown, (FREQUENCY, "Power (dB)"), options)
@@ -93,6 +96,15 @@ def _pattern(data: Floats, positive: Flags) -> Floats:
     return pattern / largest(pattern)
 
 
+def _prominence(x: Floats, means: Floats, unit: str) -> Floats:
+    """What stands out in a single class: a large potential, or a rhythm above the 1/f slope."""
+    if unit == TIME or len(x) < 3:
+        return np.abs(means)
+    slopes, offsets = np.polyfit(np.log(x + 1), means.T, 1)
+    heights: Floats = means - np.outer(slopes, np.log(x + 1)) - offsets[:, None]
+    return heights
+
+
 def _compared(
     responses: Responses,
     x: Floats,
@@ -115,15 +127,15 @@ def _compared(
             maps, responses.channels, {units[1]: {key: each.mean(axis=0) for key, each in means.items()}}
         )
     layers = {f"mean {label(name)}": each.mean(axis=0) for name, each in responses.by_class(values)}
-    ranked = next(iter(layers.values())) if not contrasts else np.zeros(values.shape[1:])
+    ranked = np.zeros(values.shape[1:]) if contrasts else _prominence(x, values.mean(axis=0), units[0])
     for title, positive in contrasts.items():
         suffix = f" {title}" if len(contrasts) > 1 else ""
         for name, measure in (("signed_r2", signed_r2), ("fisher", fisher_score), ("az", az)):
             layers[name + suffix] = measure(values, positive)
         ranked = np.maximum(ranked, np.abs(layers["signed_r2" + suffix]))
     whole = Table.of_channels(responses.channels, "time_s" if units[0] == TIME else "frequency_hz", x, layers)
-    peaks = np.abs(ranked).argmax(axis=1)
-    best = np.argsort(-np.abs(ranked).max(axis=1))[:_MOST_LISTED]
+    peaks = ranked.argmax(axis=1)
+    best = np.argsort(-ranked.max(axis=1))[:_MOST_LISTED]
     return Finding(
         figure, Table(whole.columns, [whole.rows[each * len(x) + peaks[each]] for each in best]), whole
     )

@@ -67,7 +67,9 @@ def draw_channel_means(
 ) -> None:
     """Class means of (trials, channels, x) for some channels, each above a strip of its signed r²."""
     contrasts = list(responses.contrasts().values())
-    grid = panel.subplots(2, len(shown), squeeze=False, sharex=True, sharey="row", height_ratios=(12, 1))
+    grid = panel.subplots(
+        2, len(shown), squeeze=False, sharex=True, sharey="row", height_ratios=(12, 1 if contrasts else 0.01)
+    )
     strips = np.array(
         [signed_r2(values[:, shown], positive) for positive in contrasts] or [0 * values[0, shown]]
     )

@@ -16,7 +16,7 @@ from bbci_calibration.reports.timing import timing_section, timing_table
 from bbci_calibration.reports.traces import trace_sections
 from bbci_online.eeg.markers import HIT, MISS, TIMEOUT, label_counts
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import Entry, RecordedRun, read_run
+from bbci_online.files.journal import Entry, RecordedRun, is_run, read_run
 from bbci_online.files.recorder import Delay
 from bbci_online.storage import check_replaceable
 
@@ -27,6 +27,8 @@ def write_run_report(recording: str | Path, path: str | Path) -> dict[str, Any]:
     """Write one self-contained HTML file, and return its headline figures as JSON."""
     source, path = Path(recording), Path(path)
     check_replaceable(path, inputs=(source,))
+    if source.is_file() and not is_run(source):
+        raise BbciError(f"{source} holds no run that 'bbci run' recorded. For other EEG, use 'bbci analyze'.")
     run = read_run(source)
     if not run.source:
         raise BbciError(f"{source} holds no EEG, so there is nothing to report. Give another recording.")
