@@ -34,7 +34,7 @@ MOMENTS: dict[str, Callable[[Scene], object]] = {
     "speller": lambda scene: scene["selection"]["phase"] == "move" and scene["selection"]["x"] > 0.5,
     "hexospell": lambda scene: scene["phase"] == "move" and scene["length"] > 0.5,
     "arm": lambda scene: scene["bend"] < -0.95 and scene["moved"] == scene["wanted"],
-    "p300": lambda scene: scene["lit"],
+    "p300": lambda scene: scene["target"] in scene["lit"] and scene["symbols"][scene["target"]].isalpha(),
     "oddball": lambda scene: scene["lit"],
     "prediction": lambda scene: scene["pressed"] is not None,
     "imagery": lambda scene: scene["cue"],

@@ -166,5 +166,5 @@ def _advice(outcome: dict[str, Any]) -> str:
     done = f"Recorded {outcome.get('trials', 0)} trials to {file}{ending}."
     if not outcome.get("trials"):
         return done
-    files = f"CALIBRATION.xdf {file}" if game == "eyes" else file
+    files = f"CALIBRATION.xdf --eyes {file}" if game == "eyes" else file
     return f"{done}\nNext: bbci train {files}{_TRAINING.get(game, '')}"

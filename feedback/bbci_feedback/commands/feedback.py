@@ -80,7 +80,18 @@ def feedback(
                 raise BbciError("--keyboard needs a window. Run it on a display, and without --headless.")
             playing = Playing(driver, screen, seats, keyboard=keyboard, once=once)
             playing.run(Progress())
-    print(json.dumps(playing.outcome()) if as_json else described(playing.outcome()))
+    print(json.dumps(playing.outcome()) if as_json else _summary(playing))
+
+
+def _summary(playing: Playing) -> str:
+    driver, pacer = playing.driver, playing.display.pacer
+    state = "finished" if driver.finished else "ended early"
+    line = f"{driver.game.name} {state} (seed {driver.seed}): {described(driver.result())}"
+    return (
+        f"{line}\nDropped {pacer.dropped} of {pacer.dropped + pacer.frames} frames."
+        if pacer.dropped
+        else line
+    )
 
 
 def _rigs(game: Game, ports: list[int], hosts: list[str], key: Path | None) -> list[Rig]:

@@ -1,11 +1,12 @@
 """A window with a steady pace, and the keys pressed in it."""
 
 import os
+import sys
 import warnings
 from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
-from time import perf_counter, sleep
+from time import perf_counter, process_time, sleep
 from typing import NamedTuple
 
 import pygame
@@ -17,6 +18,7 @@ from bbci_online.errors import BbciError
 
 POLL_S = 0.001
 _TRIAL_FLIPS = 20
+_COSTLY_FLIP_S = 0.003  # of CPU: OpenGL in software, as on a remote desktop, where plain X11 is far faster
 
 
 class Press(NamedTuple):
@@ -84,28 +86,44 @@ class Window(Display):
 
     def _open(self, fullscreen: bool) -> None:
         self._is_fullscreen = fullscreen
+        self._set_mode(vsync=True)
+        began_s = process_time()
+        self.pacer = self._measured_pacer()
+        is_costly = (process_time() - began_s) / _TRIAL_FLIPS > _COSTLY_FLIP_S
+        if is_costly and not self.pacer.has_vsync and pygame.display.get_driver() == "x11":
+            os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+            self._set_mode(vsync=False)
+            self.pacer = self._measured_pacer()
+
+    def _set_mode(self, *, vsync: bool) -> None:
+        if pygame.display.get_surface():
+            pygame.display.quit()  # a window that only changes its mode may keep its old place
+            has_display()
+            self.held.clear()
         pygame.display.set_caption(f"{self._title} - bbci")
         pygame.display.set_icon(_icon())
         width, height = pygame.display.get_desktop_sizes()[self._display]
-        if not fullscreen:
+        if not self._is_fullscreen:
             share = min(0.8, 0.8 * width / WIDTH, 0.8 * height / HEIGHT)
             width, height = round(share * WIDTH), round(share * HEIGHT)
-        flags = pygame.FULLSCREEN if fullscreen else pygame.RESIZABLE
+        flags = pygame.FULLSCREEN if self._is_fullscreen else pygame.RESIZABLE
         with warnings.catch_warnings(action="ignore"):  # of a slow renderer; the flips are measured anyway
             try:
-                pygame.display.set_mode((width, height), flags, display=self._display, vsync=1)
+                pygame.display.set_mode((width, height), flags, display=self._display, vsync=vsync)
             except pygame.error:
                 pygame.display.set_mode((width, height), flags, display=self._display)
-        pygame.mouse.set_visible(not fullscreen)
+        pygame.mouse.set_visible(not self._is_fullscreen)
         pygame.key.stop_text_input()  # or an input method may hold keys back
+
+    def _measured_pacer(self) -> Pacer:
         times = []
         for _ in range(_TRIAL_FLIPS):
-            self._poll()
+            pygame.event.pump()
             self._draw(Canvas.clear)
             self._flip()
             times.append(perf_counter())
         flips_s = [later - earlier for earlier, later in pairwise(times)]
-        self.pacer = Pacer(times[-1], pygame.display.get_current_refresh_rate(), flips_s)
+        return Pacer(times[-1], pygame.display.get_current_refresh_rate(), flips_s)
 
     def _idle(self, until_s: float) -> None:
         self._poll()
@@ -133,9 +151,6 @@ class Window(Display):
         if press.key == "escape":
             self.is_closed = True
         elif press.key == "f11":
-            pygame.display.quit()  # a window that only changes its mode may keep its old place
-            has_display()
-            self.held.clear()
             self._open(not self._is_fullscreen)
         else:
             self.presses.append(press)
@@ -150,6 +165,8 @@ class Window(Display):
 
 def has_display() -> bool:
     """Whether a window can be seen. SDL falls back on drivers that show nothing; those count if asked for."""
+    if sys.platform == "linux" and not os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"}:
+        return False  # without asking SDL, whose search prints errors of its own
     os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")  # the operator clicks on another screen
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
     try:

@@ -57,7 +57,7 @@ class Progress:
 def described(result: Mapping[str, Any]) -> str:
     """A result on one line."""
     shown = (f"{name.replace('_', ' ')} {_figure(value)}" for name, value in result.items())
-    return printable(", ".join(shown))
+    return printable(", ".join(shown)) or "no result"
 
 
 def _figure(value: object) -> str:
