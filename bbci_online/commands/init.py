@@ -17,7 +17,7 @@ def init(
     Parameters
     ----------
     feedback
-        The application that the session leads to, such as cursor, speller or p300.
+        The application that the session leads to, such as cursor, speller or p300; or the new file.
     amplifier
         For a real amplifier and participant. Without it, both are simulated.
     key
@@ -25,6 +25,8 @@ def init(
     out
         The new file; by default session.yaml, or bbci.key.
     """
+    if Path(feedback).suffix and not out:  # no application has a dot in its name
+        feedback, out = "cursor", Path(feedback)
     path = out or Path("bbci.key" if key else "session.yaml")
     if path.exists():
         raise BbciError(f"{path} exists, and is left as it is. Name a new file with --out.")

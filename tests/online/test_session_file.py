@@ -50,6 +50,8 @@ def test_init_writes_a_session_that_leads_to_each_application(tmp_path, source, 
 
 
 def test_init_replaces_nothing_and_makes_a_key_that_opens(tmp_path):
+    init(str(tmp_path / "named.yaml"))
+    assert read_plan(tmp_path / "named.yaml").simulator
     init(key=True, out=tmp_path / "k")
     key = find_key(tmp_path / "k", "127.0.0.1")
     for flags in ({"key": True}, {}):
