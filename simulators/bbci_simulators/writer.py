@@ -9,7 +9,7 @@ from bbci_simulators.player import Demo
 SENTENCE = "THE BRAIN CAN WRITE WITHOUT HANDS"  # also what the user has to say in free spelling
 SPELLING_DEMO = Demo(
     params={"adapt": "bias"},  # a sentence takes many minutes, with no operator to centre the output
-    settings={"text": SENTENCE},
+    settings={"text": SENTENCE, "patience_s": 180},
     live={"text": "IDEA", "patience_s": 40},
 )
 

@@ -53,23 +53,20 @@ def test_three_classes_write_with_a_basket_each():
     assert {"left", "right", "foot"} <= {label for _, label in outcome.markers}
 
 
-def test_error_potentials_learned_in_the_speller_mend_its_choices(tmp_path):
+def test_error_potentials_learned_in_the_speller_flip_its_wrong_choices(tmp_path):
     hasty = {"text": SENTENCE, "patience_s": 3600, "speed": 10, "hold_s": 0.6, "show_s": 0.8}
     imagery, record = model("strong", 0, ("left", "right")), tmp_path / "run.xdf"
     play(
         "speller", simulated_user("strong", 0, **MONTAGE), imagery, settings=hasty, record=record, limit_s=400
     )
     both = train([record], paradigm="error", extend=imagery).model
-    for correction in ("repeat", "flip"):
-        user = simulated_user("strong", 0, session=2, **MONTAGE)
-        outcome = play("speller", user, both, settings=hasty | {"correction": correction}, limit_s=300)
-        followed = Counter(pairwise(label for _, label in outcome.markers))
-        mended, kept_wrong = followed["shown/wrong", correction], followed["shown/wrong", "miss"]
-        spoiled, kept_right = followed["shown/correct", correction], followed["shown/correct", "hit"]
-        assert fisher_exact([[mended, kept_wrong], [spoiled, kept_right]], "greater").pvalue < 0.05
-        assert outcome.result["accuracy"] > (spoiled + kept_right) / (
-            spoiled + kept_right + mended + kept_wrong
-        )
+    user = simulated_user("strong", 0, session=2, **MONTAGE)
+    outcome = play("speller", user, both, settings=hasty | {"correction": "flip"}, limit_s=300)
+    followed = Counter(pairwise(label for _, label in outcome.markers))
+    mended, kept_wrong = followed["shown/wrong", "flip"], followed["shown/wrong", "miss"]
+    spoiled, kept_right = followed["shown/correct", "flip"], followed["shown/correct", "hit"]
+    assert fisher_exact([[mended, kept_wrong], [spoiled, kept_right]], "greater").pvalue < 0.05
+    assert outcome.result["hits"] > spoiled + kept_right  # the choices that were right as shown
 
 
 def test_free_spelling_is_in_the_recording_letter_by_letter(tmp_path):

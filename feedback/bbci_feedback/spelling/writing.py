@@ -8,6 +8,11 @@ from bbci_online.errors import BbciError
 from bbci_online.settings import setting
 
 
+def _patience(default_s: float) -> float:
+    doc = "Copying ends after this long without a further right symbol"
+    return setting(default_s, doc, unit="s", low=10, high=3600)
+
+
 @dataclass(frozen=True)
 class WritingSettings:
     """The settings of every speller."""
@@ -16,9 +21,7 @@ class WritingSettings:
     save: str = setting(
         "typed.txt", "The file for the typed text, numbered if it exists; empty for none", live=False
     )
-    patience_s: float = setting(
-        180.0, "Copying ends after this long without a further right symbol", unit="s", low=10, high=3600
-    )
+    patience_s: float = _patience(180.0)
 
     def __post_init__(self) -> None:
         if self.save and not self.save.lower().endswith(".txt"):
@@ -29,6 +32,7 @@ class WritingSettings:
 class SpellingSettings(WritingSettings):
     """Those of the spellers that arrange their symbols by probability."""
 
+    patience_s: float = _patience(600.0)  # mending a few mistakes by imagery takes minutes
     language: str = setting("english", "Whose letter frequencies to use", choices=LANGUAGES, live=False)
     alphabet: str = setting("", "Your own symbols, in order; space and delete are added", live=False)
     corpus: str = setting("", "A text file from which to learn what is likely to be typed", live=False)

@@ -9,7 +9,11 @@ class SpellerPlayer(CursorPlayer):
     """Finds its own targets, and has no preview of the next."""
 
     def see(self, scene: Scene) -> None:
-        super().see({"selection": scene["selection"] | {"target": wanted_field(scene)}, "next": None})
+        target = wanted_field(scene)
+        if target is None:
+            self.body.imagine(None)
+        else:
+            super().see({"selection": scene["selection"] | {"target": target}, "next": None})
 
 
 PLAYER = SpellerPlayer
