@@ -203,6 +203,21 @@ def test_a_muscle_that_gives_the_class_away_is_avoided_or_else_reported():
     assert not train(RECORDING).warnings
 
 
+def test_gaze_that_follows_the_cue_is_not_decoded_or_else_reported():
+    random, (signal, labels) = np.random.default_rng(0), imagery(40, depth=0)
+    forehead = ("F7", "Fp1", "Fp2", "F8")
+    signal = np.concatenate((signal, 5 * random.normal(size=(40, 4, SAMPLES))), axis=1)
+    ramp = np.clip(np.arange(SAMPLES) - LEAD, 0, None) / 100
+    pattern = np.array([-0.4, 0, 0.4, -0.1, 0, 0.1, -0.05, 0, 0.05, -1, -0.5, 0.5, 1])  # no plane fits it
+    gaze = 10 * ramp * (2 * labels[:, None] - 1) + 20 * rhythm(random, 40, 1, 1.5)
+    looking = joined(signal + spread(pattern, gaze), labels, channels=(*CHANNELS, *forehead))
+    assert train(looking).accuracy < 0.6 < train(looking.pick(CHANNELS)).accuracy
+    flicking = joined(
+        signal + spread(pattern, rhythm(random, 40, 10), 60 * labels), labels, channels=looking.channels
+    )
+    assert "may come from eyes" in train(flicking).warnings[0]
+
+
 def test_eye_subtraction_is_folded_into_the_spatial_filters():
     user = simulated_user("strong", channels=32, rate_hz=100.0)
     eyes, cued = calibrate("eyes", user), simulated_calibration("strong", trials=24, rate_hz=100.0)

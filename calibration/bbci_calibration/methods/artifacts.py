@@ -4,9 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bbci_calibration.methods.epochs import Epochs, band_pass
+from bbci_calibration.methods.montage import near_eyes, without_far_fields
+from bbci_calibration.methods.spatial import principal
 from bbci_online.eeg.arrays import Floats
 
 ARTIFACT_BAND = (5.0, 40.0)
+_EYE_SOURCES = 2  # vertical, which includes blinks, and horizontal
 _LEAST_EXCESS = 6.0  # times the median power; bursts of mu rhythm stay below this
 _MOST_REJECTED = 0.25  # of a class; more than that is no accident
 
@@ -24,6 +27,20 @@ def wild_trials(epochs: Epochs) -> NDArray[np.bool_]:
         own = epochs.labels == label
         wild[own] &= excess[own] > np.quantile(excess[own], 1 - _MOST_REJECTED, method="higher")
     return wild
+
+
+def without_eyes(epochs: Epochs, sos: Floats) -> Floats:
+    """Filters, one a channel, whose outputs in this band do not follow blinks or gaze.
+
+    They are uncorrelated with the two strongest components of the channels near the eyes, which they
+    need not read. Where those were not recorded, they ignore fields as smooth as a distant source's.
+    """
+    eyes, size = near_eyes(epochs.recorded), len(epochs.channels)
+    if len(eyes) < _EYE_SOURCES or size <= _EYE_SOURCES + 1:
+        return without_far_fields(epochs.channels)
+    covariance = epochs.beside(eyes).covariances(sos).mean(axis=0)
+    fields = covariance[:size, size:] @ principal(covariance[size:, size:], _EYE_SOURCES)
+    return subtraction(np.column_stack((np.ones(size), fields / np.linalg.norm(fields, axis=0))))
 
 
 def subtraction(patterns: Floats) -> Floats:

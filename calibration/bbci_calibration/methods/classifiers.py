@@ -1,8 +1,8 @@
 """Learners: from feature vectors of (trials, windows, size) and labels 0 and 1 to a live classifier."""
 
 import warnings
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +15,6 @@ from sklearn.utils.validation import has_fit_parameter
 
 from bbci_online.decoding.classifiers import Classifier, Discriminant, Linear, Quadratic
 from bbci_online.eeg.arrays import Floats, Integers
-
-C = TypeVar("C", Linear, Quadratic)
 
 _LEAST_SHRINKAGE = 1e-9  # keeps features that repeat each other from making the covariance singular
 
@@ -50,8 +48,9 @@ class Rda(Learner):
         own = np.stack([shrunk_covariance(vectors[labels == k] - means[k], self.shrinkage) for k in (0, 1)])
         covariances = (1 - self.pooling) * own + self.pooling * own.mean(axis=0)
         first, second = np.linalg.inv(covariances)
-        quadratic = Quadratic((first - second) / 2, second @ means[1] - first @ means[0], 0.0)
-        return to_unit_means(quadratic, vectors, labels)
+        matrix, weights = (first - second) / 2, second @ means[1] - first @ means[0]
+        scale, bias = unit_scaling(Quadratic(matrix, weights, 0.0).score(vectors), labels)
+        return Quadratic(scale * matrix, scale * weights, bias)
 
 
 @dataclass(repr=False, eq=False)
@@ -69,9 +68,7 @@ class Lpm(Learner):
         costs = np.concatenate((np.full(2 * size, self.penalty), [0, 0], shares / shares.sum()))
         reached = sparse.hstack((margins, -margins, signs, -signs, sparse.eye_array(len(rows))))
         solution = linprog(costs, -reached, np.full(len(rows), -1.0)).x
-        return to_unit_means(
-            Linear((solution[:size] - solution[size : 2 * size]) / unit, 0.0), vectors, labels
-        )
+        return to_unit_means((solution[:size] - solution[size : 2 * size]) / unit, vectors, labels)
 
 
 @dataclass(repr=False, eq=False)
@@ -89,7 +86,7 @@ class Borrowed(Learner):
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # validation will tell
             estimator.fit((rows - mean) / unit, sides, **weighting)
         if hasattr(estimator, "coef_"):
-            return to_unit_means(Linear(np.ravel(estimator.coef_) / unit, 0.0), vectors, labels)
+            return to_unit_means(np.ravel(estimator.coef_) / unit, vectors, labels)
         return _Opaque(estimator, mean, unit)
 
 
@@ -125,14 +122,16 @@ def svm(penalty: float = 10.0, standardize: bool = True) -> Borrowed:
     return Borrowed(LinearSVC(C=1 / penalty, loss="hinge", random_state=0), standardize)
 
 
-def to_unit_means(classifier: C, vectors: Floats, labels: Integers) -> C:
-    """Scaled and shifted to put the class means at −1 and +1."""
-    low, high = class_means(classifier.score(vectors), labels)
+def to_unit_means(weights: Floats, vectors: Floats, labels: Integers) -> Linear:
+    scale, bias = unit_scaling(vectors @ weights, labels)
+    return Linear(scale * weights, bias)
+
+
+def unit_scaling(scores: Floats, labels: Integers) -> tuple[float, float]:
+    """The scale and bias that put the class means of (trials, windows) at −1 and +1."""
+    low, high = map(float, class_means(scores, labels))
     scale = 2 / (high - low) if high != low else 0.0
-    bias = float(scale * (classifier.bias - (low + high) / 2))
-    if isinstance(classifier, Quadratic):
-        classifier = replace(classifier, matrix=scale * classifier.matrix)
-    return replace(classifier, weights=scale * classifier.weights, bias=bias)
+    return scale, -scale * (low + high) / 2
 
 
 def class_means(vectors: Floats, labels: Integers) -> Floats:

@@ -38,6 +38,7 @@ def meta(
     labels: Integers,
     learner: Lda | None = None,
     relearn: Callable[[Integers], Sequence[Floats]] | None = None,
+    trust: Sequence[float] | float = 1.0,
 ) -> Discriminant:
     """An LDA for each kind, weighted by how well it does on trials that it has not seen.
 
@@ -56,7 +57,7 @@ def meta(
     spreads = [part.score(block).std() or 1.0 for part, block in zip(parts, blocks, strict=True)]
     # An LDA's output is its log-odds over half its squared separation, and the latter is 4 / wᵀΣw.
     odds_per_output = [2 / (part.weights @ part.covariance @ part.weights or np.inf) or 1.0 for part in parts]
-    weights = _meta_weights(held_out, labels) / spreads / odds_per_output
+    weights = _meta_weights(held_out, labels) * np.asarray(trust) / spreads / odds_per_output
     return _joined(parts, np.maximum(weights / weights.max(), _LEAST_WEIGHT))
 
 
@@ -74,7 +75,7 @@ def mkl(blocks: Sequence[Floats], labels: Integers) -> Linear:
         weights = found.weights * scale
         norms = np.sqrt(shares * np.bincount(kinds, found.weights**2))
         shares = norms / norms.sum() if norms.any() else shares
-    return to_unit_means(Linear(weights, 0.0), vectors, labels)
+    return to_unit_means(weights, vectors, labels)
 
 
 def _meta_weights(scores: Floats, labels: Integers) -> Floats:

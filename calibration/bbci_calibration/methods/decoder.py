@@ -94,6 +94,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             window_ms=self.window_ms,
             cue=round(-self.tmin_s * self.rate_hz),
             start=max(0, round((self.start_s - self.tmin_s) * self.rate_hz)),
+            recorded=channels,
             channels=channels,
             montage=np.eye(len(channels)) if self.eyes is None else subtraction(self.eyes),
             rows=rows,

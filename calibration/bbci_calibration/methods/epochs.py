@@ -50,6 +50,7 @@ class Epochs:
     window_ms: float
     cue: int  # its sample
     start: int  # the first sample of the task; those before it only settle the filters
+    recorded: tuple[str, ...]  # the channels of `signal`
     channels: tuple[str, ...]
     montage: Floats  # (recorded channels, channels)
     rows: Integers  # the trials in use
@@ -77,12 +78,14 @@ class Epochs:
     def against_rest(self, label: int) -> Self:
         return replace(self, labels=(self.labels == label).astype(int))
 
-    def through(self, matrix: Floats, channels: tuple[str, ...]) -> Self:
-        """With new channels that are weighted sums, (old, new), of the old ones."""
-        return replace(self, montage=self.montage @ matrix, channels=channels)
-
     def pick(self, columns: list[int]) -> Self:
-        return self.through(np.eye(len(self.channels))[:, columns], tuple(self.channels[i] for i in columns))
+        channels = tuple(self.channels[column] for column in columns)
+        return replace(self, montage=self.montage[:, columns], channels=channels)
+
+    def beside(self, columns: list[int]) -> Self:
+        """With these recorded channels after its own."""
+        montage = np.hstack((self.montage, np.eye(len(self.recorded))[:, columns]))
+        return replace(self, montage=montage, channels=(*self.channels, *(self.recorded[i] for i in columns)))
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute something for all trials of `signal` once. It must not depend on labels or `rows`."""

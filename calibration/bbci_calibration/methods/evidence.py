@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.ndimage import uniform_filter1d
 
-from bbci_calibration.methods.classifiers import Lda
+from bbci_calibration.methods.classifiers import Lda, unit_scaling
 from bbci_calibration.methods.combination import prob
 from bbci_online.decoding.accumulation import Accumulator
 from bbci_online.eeg.arrays import Floats, Integers
@@ -35,10 +35,8 @@ def accumulator(
     unscaled = Accumulator(
         prob(task, labels, lda), directions, slopes, -slopes * (first + second) / 2, powers, step_s
     )
-    outputs = unscaled.over_trial(vectors)[:, -task_steps:]
-    low, high = (float(outputs[labels == side].mean()) for side in (0, 1))
-    scale = 2 / (high - low) if high > low else 1.0
-    return replace(unscaled, scale=scale, bias=-scale * (low + high) / 2)
+    scale, bias = unit_scaling(unscaled.over_trial(vectors)[:, -task_steps:], labels)
+    return replace(unscaled, scale=scale, bias=bias)
 
 
 def mutual_information(outputs: Floats, labels: Integers) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bbci_calibration.events.weights import slow_weights
 from bbci_calibration.methods import montage
+from bbci_calibration.methods.artifacts import without_eyes
 from bbci_calibration.methods.epochs import Band, Epochs, band_pass
 from bbci_calibration.methods.front import BROAD_BAND, FixedFront, band_power
 from bbci_calibration.methods.spatial import matrix_function, principal, shrunk
@@ -60,10 +61,11 @@ class Slow(FixedFront):
     """Each channel's slow potential, against a running baseline and without what the eyes add."""
 
     band: Band = (0.3, 8.0)
+    trust: float = 0.5  # it follows a cue after rest, and feedback has little rest between trials
 
     def learn(self, epochs: Epochs) -> Feature:
         sos = band_pass(self.band, epochs.rate_hz, order=1)
-        filters = montage.without_far_fields(epochs.channels)
+        filters = without_eyes(epochs, sos)
         power = np.sum(epochs.covariances(sos) @ filters * filters, axis=1)
         return Level(FilterBank(filters[None] / np.sqrt(np.median(power)), sos[None]), epochs.window_ms)
 

@@ -18,6 +18,7 @@ class Front(BaseEstimator):
     reads_labels: ClassVar[bool] = True
     is_binary: ClassVar[bool] = True  # false: `learn` takes any number of classes at once
     is_by_band: ClassVar[bool] = False  # true: a combination treats each band as a kind of feature
+    trust: float = 1.0  # scales its weight in META, if feedback shows less of it than calibration
 
     def learn(self, epochs: Epochs) -> Feature:
         """A feature whose spatial filters read `epochs.channels`."""

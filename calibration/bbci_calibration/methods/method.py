@@ -124,7 +124,8 @@ class Method(BaseEstimator):
             case "prob", Lda():
                 return combination.prob(blocks, labels, learner)
             case "meta", Lda():
-                return combination.meta(blocks, labels, learner, relearn)
+                trust = [part.front.trust for part, each in by_part.items() for _ in each]
+                return combination.meta(blocks, labels, learner, relearn, trust)
             case "mkl", _:
                 return combination.mkl(blocks, labels)
             case "accumulate", Lda():

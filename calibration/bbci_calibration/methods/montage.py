@@ -31,6 +31,12 @@ def motor_area(channels: Sequence[str]) -> list[int]:
     return inner[away <= reach].tolist()  # type: ignore[no-any-return]
 
 
+def near_eyes(channels: Sequence[str]) -> list[int]:
+    """The channels on the front of the rim."""
+    x, y = flat_positions(channels).T
+    return [int(column) for column in np.flatnonzero((np.hypot(x, y) >= RIM) & (y > _STRIP))]
+
+
 def distances(channels: Sequence[str], others: Sequence[str]) -> Floats:
     """In metres, (channels, others). NaN where a name is unknown."""
     apart: Floats = cdist(positions(channels), positions(others))

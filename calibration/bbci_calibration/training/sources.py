@@ -78,9 +78,9 @@ def _of_part(part: Part, weights: Floats, vectors: Floats, epochs: Epochs) -> It
 
 
 def _covariance(epochs: Epochs, sos: Floats) -> Floats:
-    """Of all recorded channels, from some of the trials."""
+    """Of all recorded channels, from some trials of each class."""
     total = np.zeros((epochs.signal.shape[1],) * 2)
-    for row in epochs.rows[:: 1 + len(epochs) // _PATTERN_TRIALS]:
+    for row in epochs.rows[np.argsort(epochs.labels, kind="stable")][:: 1 + len(epochs) // _PATTERN_TRIALS]:
         task = causal_filter(sos, epochs.signal[row], axis=1)[:, epochs.start :: epochs.stride]
         total += task @ task.T
     return total

@@ -148,11 +148,12 @@ def _common_length(
     shortest, shares = start + round(window_ms * rate_hz / 1000), np.ones(len(cues))
     for label, name in enumerate(classes):
         own = lengths[labels == label]
-        if own.max() < shortest:
+        if np.count_nonzero(own >= shortest) < min(MIN_TRIALS, len(own) / 2):
             raise BbciError(
                 f"A window of {window_ms:g} ms does not fit between {interval_s[0]:g} s and "
-                f"{max(own.max(), 0) / rate_hz:.3g} s after the cue {name!r}, where the next marker "
-                "or --interval ends it. Shorten --window, change --interval, or show longer cues."
+                f"{np.median(own) / rate_hz:.3g} s after the cue {name!r}, where the next marker or "
+                "--interval ends it. Shorten --window, or change --interval. "
+                "For flashes or tones use --paradigm erp, and for key presses --paradigm selfpaced."
             )
         shares = np.minimum(shares, np.mean(own[:, None] >= lengths, axis=0))
     merits = shares**2 * (lengths - start) * (lengths >= shortest)  # a trial is worth more than its length
