@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +33,8 @@ class Engine:
         self._block = np.zeros((model.step, len(model.channels)))
         self._filled = 0
         self._is_broken = False  # inside the block
-        self._last_row, self._flat_steps = b"", 0
+        self._last_value, self._flat_steps = math.nan, 0
+        self._level, self._flat_limit = self._block[0], FLAT_S / model.step_s
         kept = history_steps(model.step_s)
         self._clean = 0  # usable steps in a row
         self._clean_at = [0] * kept  # the same, as of each step in the history
@@ -65,6 +67,14 @@ class Engine:
                 if self._waiting:
                     results += self._answer(self.step * size)
         return results
+
+    def prepare(self) -> None:
+        """Use idle time to make the next step quicker. No result depends on whether this is called."""
+        for history in self._histories.values():
+            history.store()
+        for window in self._windows.values():
+            with suppress(Exception):  # a stage that fails here fails again in its step, and is reported then
+                window.prepare(self.step)
 
     def mark(self, marker: Marker) -> list[Decision]:
         """Take a marker, early or late. Triggered outputs answer as soon as their window is whole."""
@@ -157,14 +167,12 @@ class Engine:
     def _filter(self, index: int) -> int:
         """Filter the block if it is usable, and return how many steps in a row have been."""
         block = self._block
-        row = block[-1].tobytes()
-        self._flat_steps = self._flat_steps + 1 if row == self._last_row and (block == block[-1]).all() else 0
-        self._last_row = row
-        if (
-            self._is_broken
-            or not np.vdot(block, block) < _MAX_ENERGY
-            or self._flat_steps * self.model.step_s >= FLAT_S
-        ):
+        before, self._last_value = self._last_value, block.item(-1)
+        is_flat = (
+            before == self._last_value and self._stands_still()
+        )  # the first test is quick, and mostly enough
+        self._flat_steps = self._flat_steps + 1 if is_flat else 0
+        if self._is_broken or self._flat_steps >= self._flat_limit or not np.vdot(block, block) < _MAX_ENERGY:
             self._clean, self._is_broken = 0, False
         else:
             for history in self._histories.values():
@@ -172,6 +180,11 @@ class Engine:
             self._clean += 1
         self._clean_at[index % len(self._clean_at)] = self._clean
         return self._clean
+
+    def _stands_still(self) -> bool:
+        if not self._flat_steps:
+            self._level = self._block[-1].copy()
+        return bool((self._block == self._level).all())
 
     def _answer(self, done: float) -> list[Decision]:
         ready = sorted((each for each in self._waiting if each[0] <= done), key=lambda each: each[0])

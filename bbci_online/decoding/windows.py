@@ -27,13 +27,21 @@ class History:
             (steps_kept, bands, step, signals), 0.0
         )  # written now, so no step waits for a page
         self.newest: Floats = self._ring[0]
+        self._unstored: int | None = None  # the step in `newest`, until it is in the ring
 
     def advance(self, index: int, samples: Floats, restart: bool) -> None:
         """Filter the samples of step `index`."""
-        self.newest = self._ring[index % len(self._ring)] = self._filters.step(samples, restart)
+        if self._unstored is not None:
+            self.store()
+        self.newest, self._unstored = self._filters.step(samples, restart), index
+
+    def store(self) -> None:
+        if self._unstored is not None:
+            self._ring[self._unstored % len(self._ring)], self._unstored = self.newest, None
 
     def blocks(self, start: int, stop: int) -> Floats:
         """Steps `start` up to `stop`, as (steps, bands, samples, signals)."""
+        self.store()
         return self._ring.take(np.arange(start, stop), axis=0, mode="wrap")
 
     def describe(self, start: int, stop: int) -> Floats:
@@ -56,6 +64,9 @@ class Window:
         stop = (index + 1) * self.history.step
         self.vector = self.history.describe(stop - self.samples, stop)
 
+    def prepare(self, index: int) -> None:
+        """Do now, if it saves time then, what step `index` does not need its samples for."""
+
 
 class AveragedWindow(Window):
     """A window of sums that never subtracts, so that no artifact leaves a rounding error behind.
@@ -68,21 +79,29 @@ class AveragedWindow(Window):
         super().__init__(history, samples)
         self._feature = feature
         self._older: list[Floats] = []
-        self._newer: Floats | float = TINY
-        self._last = -2
+        self._newer = self._newest = self._earlier = self._count = self.vector
+        self._advanced = self._prepared = -2  # steps
 
     def advance(self, index: int) -> None:
-        if not self._older or index != self._last + 1:
-            self._turn(index)
-        self._last = index
-        self._newer = self._newer + self._feature.sums(self.history.newest)
-        self.vector = self._feature.from_means((self._newer + self._older.pop()) / self.samples)
+        if self._prepared != index:
+            self._sum_earlier(index)
+        self._newest, self._advanced = self._feature.sums(self.history.newest), index
+        self.vector = self._feature.from_means((self._earlier + self._newest) / self._count)
 
-    def _turn(self, index: int) -> None:
-        sums = self._feature.sums(self.history.blocks(index + 1 - self.steps, index + 1))
-        sums[-1] = 0  # the newest step is the first of the newer ones
-        self._older = list(np.cumsum(sums[::-1], axis=0))
-        self._newer = TINY
+    def prepare(self, index: int) -> None:
+        if self._advanced == index - 1 and self._prepared != index:
+            self._sum_earlier(index)
+
+    def _sum_earlier(self, index: int) -> None:
+        """The sum of all steps in the window but step `index` itself."""
+        if self._older and self._advanced == index - 1:
+            self._newer = self._newer + self._newest
+        else:
+            sums = self._feature.sums(self.history.blocks(index + 1 - self.steps, index + 1))
+            sums[-1] = 0  # step `index` is the first of the newer ones
+            self._older = list(np.cumsum(sums[::-1], axis=0))
+            self._newer, self._count = (np.full_like(sums[0], value) for value in (TINY, self.samples))
+        self._earlier, self._prepared = self._newer + self._older.pop(), index
 
 
 def open_window(history: History, samples: int) -> Window:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from time import perf_counter
 from typing import NamedTuple
 
 from bbci_online.acquisition.amplifier import Absent, Amplifier
@@ -17,6 +18,7 @@ from bbci_online.runtime.station import Station
 
 READ_S = 0.1
 SILENT_S = 0.7  # longer than the bursts of any amplifier
+IDLE_S = 0.01  # a read that waited this long shows that the loop has time to spare
 OFFSET_S = 5.0
 RETRY_S = 0.2
 
@@ -90,36 +92,35 @@ class Acquirer:
         return amplifier
 
     def _read(self, amplifier: Amplifier, choice: StreamChoice) -> None:
-        station, now = self._station, self._station.now
+        station = self._station
         idle_step = default_step(amplifier.source.rate_hz)
-        silent_s, offset_due_s, returned_s = 0.0, 0.0, now()
+        silent_s, offset_due, returned = 0.0, 0.0, perf_counter()
         while self.choice is choice and not self._is_over():
             engine = station.run.engine
             step = engine.model.step if engine else idle_step
-            asked_s = now()
+            asked = perf_counter()
             block = amplifier.read(step - engine.samples % step if engine else step, READ_S)
-            arrived_s = now()
+            arrived = perf_counter()
             with station.lock:
                 if len(block.stamps):
-                    if not offset_due_s:
+                    if not offset_due:
                         self._begin(amplifier)
-                        offset_due_s = arrived_s + OFFSET_S
-                    station.take(block, arrived_s)
+                    station.take(block, arrived, arrived - asked > IDLE_S)
                     if silent_s >= SILENT_S:
                         station.alarms.pop("stream", None)
                     silent_s = 0.0
-                    if arrived_s > offset_due_s:
+                    if arrived > offset_due:
                         station.run.clock(amplifier.clock_offset())
-                        offset_due_s = arrived_s + OFFSET_S
+                        offset_due = arrived + OFFSET_S
                 else:
                     silent_s += READ_S
-                    self._wait(silent_s, has_begun=bool(offset_due_s))
+                    self._wait(silent_s, has_begun=bool(offset_due))
                 # A step is late if the loop was busy or held up for a step's length when it should have read.
-                held_s = max(asked_s - returned_s, arrived_s - asked_s - READ_S)
+                held_s = max(asked - returned, arrived - asked - READ_S)
                 assert station.health
                 station.health.late_steps += int(held_s * amplifier.source.rate_hz / step)
-            returned_s = arrived_s
-        self._drain(amplifier, idle_step if offset_due_s else 0)
+            returned = arrived
+        self._drain(amplifier, idle_step if offset_due else 0)
 
     def _begin(self, amplifier: Amplifier) -> None:
         """The first samples have come, and with them the knowledge of their clock."""
@@ -146,7 +147,7 @@ class Acquirer:
             if not len(block.stamps):
                 return
             with self._station.lock:
-                self._station.take(block, self._station.now())
+                self._station.take(block, perf_counter())
 
     def _lose(self, error: BbciError) -> None:
         station = self._station

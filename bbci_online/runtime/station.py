@@ -1,9 +1,11 @@
 """What the loop's threads share: the current run, and the ways out."""
 
+import os
 import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from secrets import token_hex
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -45,7 +47,7 @@ class Station:
         self.alarms: dict[str, str] = {}
         self.remarks: dict[str, str] = {}  # warnings that hold for a whole connection
         self._destinations = destinations
-        self._sent_s = 0.0
+        self._sent, self._has_time = 0.0, False
         self._eeg: list[Samples] = []
         self._eeg_samples = 0
 
@@ -80,23 +82,28 @@ class Station:
         self.alarms.pop("model", None)
         self.run.connect(source)
 
-    def take(self, block: Block, arrived_s: float) -> None:
-        """Decode and send first; count and show afterwards."""
-        run = self.run
+    def take(self, block: Block, arrived: float, has_time: bool = False) -> None:
+        """Decode and send first; count and show afterwards. `arrived` is a `perf_counter()`."""
+        run, self._has_time = self.run, has_time
         leaps = run.gaps + run.jumps
         results = run.push(block.samples, block.stamps, block.follows_loss)
+        self._has_time = False
         for stamp, label in block.markers:
             self.mark(label, stamp + run.timeline.offset_s)
         assert self.health
+        to_our_clock = self.now() - perf_counter()
+        arrived_s, sent_s = arrived + to_our_clock, self._sent + to_our_clock
         for result in results:
             if isinstance(result, Step):
-                self.delays.sent(result.step, arrived_s, self._sent_s)
-                self.health.latencies_s.append(self._sent_s - arrived_s)
+                self.delays.sent(result.step, arrived_s, sent_s)
+                self.health.latencies_s.append(sent_s - arrived_s)
         if run.gaps + run.jumps != leaps:
             self.health.forget_rate()
         self.health.observe(block.samples, block.stamps, arrived_s)
         self._show(block.samples, self.health.source)
         self.stream_state = "receiving"
+        if run.engine:
+            run.engine.prepare()
 
     def mark(self, label: str, time_s: float) -> None:
         """Any thread may call this."""
@@ -116,12 +123,20 @@ class Station:
 
     def _emit(self, result: Result) -> None:
         self._send(result, result_json(result, self.run.step - 1))
-        self._sent_s = self.now()
 
     def _send(self, result: Result, as_json: bytes) -> None:
         for destination in self._destinations:
             destination.send(result, as_json)
+        if self._destinations:
+            self._step_aside()
         self.bus.publish("step" if isinstance(result, Step) else "decision", as_json)
+        self._step_aside()
+
+    def _step_aside(self) -> None:
+        """Note the time of sending, and let the receiver run: it is often woken on this very core."""
+        self._sent = perf_counter()
+        if self._has_time and hasattr(os, "sched_yield"):
+            os.sched_yield()
 
     def _show(self, samples: Samples, source: Source) -> None:
         self._eeg.append(samples)

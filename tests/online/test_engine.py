@@ -218,3 +218,21 @@ def test_a_marker_whose_window_the_signal_never_fills_is_answered_at_the_end():
     engine = Engine(MODEL)
     assert engine.push(SIGNAL) and engine.mark(Marker(620, "key")) == []
     assert engine.finish() == [Decision("side", "key", 620, 6.2, 0.0, 0.0, False)]
+
+
+@given(st.lists(st.booleans(), min_size=150, max_size=150))
+def test_preparing_changes_no_result(when):
+    spoiled = SIGNAL.copy()
+    spoiled[300] = np.nan
+
+    def run(prepared):
+        engine, results = Engine(MODEL), []
+        for index, block in enumerate(np.split(spoiled, 150)):
+            results += engine.push(block) + engine.mark(Marker(4 * index, "key"))
+            if prepared[index]:
+                engine.prepare()
+            if index % 40 == 0:
+                engine.set({"window_ms": 200 + index})
+        return results
+
+    assert run(when) == run([False] * 150)
