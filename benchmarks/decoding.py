@@ -121,7 +121,7 @@ def main(names: list[str]) -> None:
     people = {name: list(splits(name)) for name in sorted({path.name[:4] for path in DATA.glob("S*R03.edf")})}
     if not people:
         raise SystemExit(f"There are no recordings in {DATA}. Set BBCI_DATA.")
-    names = names or [*PEERS, *(name for name in METHODS if name not in SKIPPED)]
+    names = names or [*PEERS, *(name for name in METHODS if name not in SKIPPED), "focal+meta"]
     print(f"{'':24}", *(f"{person:>6}" for person in people), "  mean")
     for name in names:
         score = PEERS.get(name, partial(ours, name))
