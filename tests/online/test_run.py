@@ -103,7 +103,7 @@ def test_the_journal_tells_what_happened(recorded):
     path, results = recorded
     run = read_run(path)
     assert run.markers == [(220, "key"), (400, "key"), (600, "left"), (790, "hit")]
-    assert [(each["step"], each["changes"]) for each in run.of_kind("set")][0] == (
+    assert next((each["step"], each["changes"]) for each in run.of_kind("set")) == (
         62,
         {"bias": 0.5, "integration": 4},
     )
