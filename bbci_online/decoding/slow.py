@@ -1,6 +1,7 @@
 """The slow potential of imagery as a feature that costs the same however long its window is."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,8 +21,14 @@ class Level(AveragedFeature, kind="level"):
         require(self.limit > 0, "a limit must be positive")
 
     def sums(self, signals: Floats) -> Floats:
-        total: Floats = np.ones(signals.shape[-2]) @ signals
+        total: Floats = _ones(signals.shape[-2]) @ signals  # live, a product is quicker than `sum`
         return total.reshape(*total.shape[:-2], -1)
 
     def from_means(self, means: Floats) -> Floats:
-        return np.tanh(means / self.limit)
+        limited: Floats = np.tanh(means / self.limit)
+        return limited
+
+
+@lru_cache(maxsize=8)
+def _ones(count: int) -> Floats:
+    return np.ones(count)
