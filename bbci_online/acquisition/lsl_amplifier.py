@@ -6,6 +6,7 @@ from typing import Any
 from bbci_online.acquisition import lsl
 from bbci_online.acquisition.amplifier import Absent, Block
 from bbci_online.acquisition.epochs import Epoch, find_epoch
+from bbci_online.acquisition.lsl_clock import ClockOffset
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.header import parse_header, source_of
 
@@ -26,9 +27,10 @@ class LslAmplifier:
         self._failures = pylsl.util.LostError, pylsl.util.TimeoutError
         self._inlet = pylsl.StreamInlet(info, recover=True, as_numpy=True)
         self._name, self._uid = info.name(), info.uid()
+        self._offset = ClockOffset()
         try:
             self.source = source_of(parse_header(self._inlet.info(CONNECT_S).as_xml()))
-            self._measured_s: float = self._inlet.time_correction(CONNECT_S)
+            self._offset.measure(self._inlet, CONNECT_S)
         except self._failures as error:
             raise self._absent() from error
         self.epoch: Epoch | None = None  # known with the first samples
@@ -55,14 +57,14 @@ class LslAmplifier:
 
     def clock_offset(self) -> float:
         with suppress(*self._failures):
-            self._measured_s = self._inlet.time_correction(0.0)
-        return (self.epoch or Epoch()).offset(self._measured_s)
+            self._offset.measure(self._inlet, 0.0)
+        return (self.epoch or Epoch()).offset(self._offset.seconds)
 
     def close(self) -> None:
         self._inlet = self._watch = None  # pylsl destroys them with the last reference
 
     def _find_epoch(self, stamps: Floats) -> Epoch:
-        return find_epoch(stamps.item(-1), self._measured_s, lsl.now(), FOREIGN_CLOCK_S)
+        return find_epoch(stamps.item(-1), self._offset.seconds, lsl.now(), FOREIGN_CLOCK_S)
 
     def _follow_silence(self, count: int, timeout_s: float) -> None:
         if self._silent_s >= _SUSPECT_SILENCE_S:

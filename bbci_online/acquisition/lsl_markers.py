@@ -9,6 +9,7 @@ from bbci_online.acquisition import lsl
 from bbci_online.acquisition.discovery import is_markers
 from bbci_online.acquisition.epochs import Epoch, find_epoch
 from bbci_online.acquisition.lsl_amplifier import CONNECT_S
+from bbci_online.acquisition.lsl_clock import ClockOffset
 from bbci_online.acquisition.outlets import OWNER_PREFIX
 
 FOREIGN_CLOCK_S = 300.0  # markers may be minutes early or late, and mean it
@@ -81,10 +82,10 @@ class LslMarkers:
         )
 
     def _listen(self, inlet: Any, is_regular: bool) -> None:
-        epoch, last, measured_s = None, "", 0.0
+        epoch, last, offset = None, "", ClockOffset()
         with suppress(self._pylsl.util.LostError):
             with suppress(self._pylsl.util.TimeoutError):
-                measured_s = inlet.time_correction(CONNECT_S)
+                offset.measure(inlet, CONNECT_S)
             while not self._stop.is_set():
                 if not self._has_signal.wait(_WAKE_S):
                     continue
@@ -93,9 +94,9 @@ class LslMarkers:
                     last = label
                     if label and not (is_regular and label in (before, "0")):
                         with suppress(self._pylsl.util.TimeoutError):
-                            measured_s = inlet.time_correction(0.0)
-                        epoch = epoch or self._find_epoch(stamp, measured_s)
-                        self._deliver(label, float(epoch.time(stamp, measured_s)))
+                            offset.measure(inlet, 0.0)
+                        epoch = epoch or self._find_epoch(stamp, offset.seconds)
+                        self._deliver(label, float(epoch.time(stamp, offset.seconds)))
 
     def _find_epoch(self, stamp: float, measured_s: float) -> Epoch:
         """A sender that shares the EEG's odd clock gets the very same correction."""
