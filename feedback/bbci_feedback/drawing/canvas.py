@@ -1,6 +1,7 @@
 """A stage of 1600 by 900 units with smooth edges, centred in a window of any size."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -108,6 +109,12 @@ class Canvas:
         for point in path:
             self.circle(point, width / 2, color)
 
+    def stamp(self, center: Point, radius: float, draw: Callable[..., None], *arguments: Hashable) -> None:
+        """Copy what `draw(canvas, *arguments)` once drew on bare ground, within `radius` of (0, 0)."""
+        half = self._length(radius)
+        x, y = self._pixel(center)
+        self.surface.blit(_stamp(half, self.scale, draw, arguments), (round(x) - half, round(y) - half))
+
     def text(
         self,
         text: str,
@@ -141,3 +148,15 @@ class Canvas:
     def _complex(self, points: Iterable[Point]) -> list[complex]:
         origin, scale = complex(*self._origin), self.scale
         return [origin + complex(point[0], point[1]) * scale for point in points]
+
+
+@lru_cache(maxsize=64)
+def _stamp(
+    half: int, scale: float, draw: Callable[..., None], arguments: tuple[Hashable, ...]
+) -> pygame.Surface:
+    canvas = Canvas(pygame.Surface((2 * half, 2 * half)))
+    canvas.scale, canvas._origin = scale, (half, half)
+    canvas.clear()
+    draw(canvas, *arguments)
+    canvas.surface.set_colorkey(GROUND, pygame.RLEACCEL)
+    return canvas.surface

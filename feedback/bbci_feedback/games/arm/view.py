@@ -1,8 +1,7 @@
 """A seated figure from the side, with a prosthetic arm over a key."""
 
-from functools import cache
 from itertools import pairwise, product
-from math import pi, sin
+from math import cos, pi, radians, sin
 
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
 from bbci_feedback.drawing.frame import draw_progress
@@ -66,10 +65,9 @@ def _draw_score(canvas: Canvas, scene: Scene) -> None:
         )
 
 
-@cache
 def _silhouette() -> list[tuple[float, float]]:
     """The outline with its corners cut twice, which rounds them (Chaikin 1974)."""
-    points = [(SHOULDER[0] + x, SHOULDER[1] + y) for x, y in _OUTLINE]
+    points: list[tuple[float, float]] = list(_OUTLINE)
     for _ in range(2):
         cuts = product(pairwise(points), (0.25, 0.75))
         points = [(x + share * (to_x - x), y + share * (to_y - y)) for ((x, y), (to_x, to_y)), share in cuts]
@@ -77,10 +75,14 @@ def _silhouette() -> list[tuple[float, float]]:
 
 
 def _draw_body(canvas: Canvas) -> None:
-    outline = _silhouette()
-    (back, waist), (front, _) = outline[0], outline[-1]
-    canvas.polygon(outline, SURFACE)
-    canvas.rect(back, waist - 8, front - back, canvas.bottom - waist + 8, SURFACE)
+    (back, _), (front, waist) = _OUTLINE[0], _OUTLINE[-2]
+    top = SHOULDER[1] + waist + 32
+    canvas.stamp(SHOULDER, 290, _draw_bust)
+    canvas.rect(SHOULDER[0] + back, top, front - back, canvas.bottom - top, SURFACE)
+
+
+def _draw_bust(canvas: Canvas) -> None:
+    canvas.polygon(_silhouette(), SURFACE)
 
 
 def _draw_desk(canvas: Canvas, tip: Joint) -> None:
@@ -135,7 +137,11 @@ def _draw_shell(
 
 def _draw_band(canvas: Canvas, rings: list[Joint], upper: float, lower: float, color: Color) -> None:
     """The strip between two shares of the radius."""
-    above, below = ([ring.moved(0, side * ring.radius).at for ring in rings] for side in (upper, lower))
+    across_x, across_y = -sin(radians(rings[0].heading)), cos(radians(rings[0].heading))
+    above, below = (
+        [(x + side * radius * across_x, y + side * radius * across_y) for x, y, radius, _ in rings]
+        for side in (upper, lower)
+    )
     canvas.polygon([*above, *reversed(below)], color)
 
 

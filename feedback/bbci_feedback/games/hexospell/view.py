@@ -36,7 +36,7 @@ _GAUGE = Box(970, 760, 540, 14)
 def draw(canvas: Canvas, scene: Scene) -> None:
     for hexagon, field in enumerate(shown_fields(scene)):
         center = _polar(_CENTER, _RING, hexagon / HEXAGONS)
-        _draw_hexagon(canvas, center, *_colors(scene, hexagon))
+        canvas.stamp(center, _RADIUS + 6, _draw_hexagon, *_colors(scene, hexagon))
         _draw_field(canvas, field, hexagon, center, scene["goal"])
     _draw_arrow(canvas, scene)
     draw_page(canvas, scene, _PAGE)
@@ -58,8 +58,8 @@ def _colors(scene: Scene, hexagon: int) -> tuple[Color, Color]:
     return mix(GROUND, edge, 0.35), edge
 
 
-def _draw_hexagon(canvas: Canvas, center: Point, inside: Color, edge: Color) -> None:
-    corners = [_polar(center, _RADIUS, (corner + 0.5) / HEXAGONS) for corner in range(HEXAGONS)]
+def _draw_hexagon(canvas: Canvas, inside: Color, edge: Color) -> None:
+    corners = [_polar((0, 0), _RADIUS, (corner + 0.5) / HEXAGONS) for corner in range(HEXAGONS)]
     canvas.polygon(corners, inside)
     canvas.polygon(corners, edge, outline=1 if edge == LINE else 5)
 
