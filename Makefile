@@ -9,7 +9,7 @@ demo: install  ## calibrate, train and play with a simulated user
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -23,6 +23,7 @@ bench: .venv/installed-dev  ## latency beside MNE-LSL, ezmsg and Timeflux, which
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(BIN)/python -m compileall -q bbci_online feedback calibration simulators
 	@touch $@
 
 .venv/installed-dev: .venv/installed

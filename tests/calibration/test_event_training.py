@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from bbci_calibration.commands.train import train as train_command
 from bbci_calibration.training import train
 from bbci_feedback.commands.replay import replay
+from bbci_online import read_recording, save_model
 from bbci_online.decoding.engine import Engine
 from bbci_online.decoding.model_file import model_from_bytes, model_to_bytes
 from bbci_online.decoding.offline import decode
@@ -211,11 +211,11 @@ def test_a_training_that_cannot_be_is_refused(flashes, classes, options, message
 
 
 def test_real_p300s_are_found_in_each_run_that_was_left_out(tmp_path):
-    runs, aucs = sorted(real("muse-p300").glob("*.csv")), []
+    runs, aucs = {run: read_recording(run) for run in sorted(real("muse-p300").glob("*.csv"))}, []
     for run in runs:
         model, table = tmp_path / f"{run.stem}.bbci", tmp_path / run.name
-        others = [each for each in runs if each != run]
-        train_command(others, classes="nontarget=1,target=2", paradigm="erp", out=model, no_report=True)
+        others = [recording for path, recording in runs.items() if path != run]
+        save_model(train(others, "nontarget=1,target=2", paradigm="erp").model, model)
         replay(run, model=model, csv=table)
         rows = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
         codes = np.loadtxt(run, delimiter=",", skiprows=1, usecols=6)
