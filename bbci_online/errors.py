@@ -12,7 +12,7 @@ def unknown(what: str, name: object, known: Iterable[str]) -> BbciError:
     """The error for a name that does not exist, with the nearest that does."""
     names = list(known)
     shown = str(name)[:60]
-    nearest = get_close_matches(shown, names, n=1)
+    nearest = get_close_matches(shown, names, n=1) or get_close_matches(shown.lower(), names, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     choice = f"Choose from: {', '.join(names)}." if names else "There is none to choose from."
     return BbciError(f"Unknown {what} {shown!r}.{hint} {choice}")

@@ -183,7 +183,7 @@ def _data_rows(rows: list[Row], is_title: Callable[[str], bool], where: str) -> 
 
 def _header(above: list[str], separator: str, sample: list[Row], width: int) -> tuple[list[str], list[str]]:
     """The names and the units of the columns. Of several rows, the names are those that tell most apart."""
-    rows = [[cell.strip() for cell in _cells(line.lstrip("#% "), separator)] for line in above]
+    rows = [[" ".join(cell.split()) for cell in _cells(line.lstrip("#% "), separator)] for line in above]
     units = [row for row in rows if len(row) > 1 and any(row) and all(map(_UNIT.fullmatch, row))]
     filled = max(_filled(row.cells) for row in sample)
     wide = [row for row in rows if row not in units and sum(map(bool, row)) > max(1, filled / 3)]

@@ -59,7 +59,7 @@ def test_classes_are_parsed_in_order():
         ({"eyes": RECORDING}, "no eye calibration"),
         ({"recordings": [RECORDING, replace(RECORDING)]}, "the same recording"),
         ({"recordings": [RECORDING, replace(RECORDING, rate_hz=250)]}, "100 Hz.*250 Hz"),
-        ({"recordings": RECORDING.crop(0, 6 * SAMPLES)}, "3 whole trials"),
+        ({"recordings": RECORDING.crop(0, 6 * SAMPLES)}, "3 of the 4 whole trials"),
         ({"recordings": replace(RECORDING, markers=())}, "no markers at all"),
         ({"recordings": replace(RECORDING, signal=RECORDING.signal * 0)}, "No channel holds a signal"),
     ],

@@ -65,6 +65,7 @@ def test_init_replaces_nothing_and_makes_a_key_that_opens(tmp_path):
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
+        ("PORT: 1\n" + PLAY, 1, "Did you mean 'port'"),
         ("\nparticipent: x\n" + PLAY, 2, "Did you mean 'participant'"),
         ("amplifier:\n  lan: no\n  straem: x\n" + PLAY, 3, "Did you mean 'stream'"),
         ("simulator:\n  user: storng\n" + PLAY, 2, "Did you mean 'strong'"),

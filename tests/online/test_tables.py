@@ -52,6 +52,7 @@ FORMS = {
     "aligned by spaces": CLEAN.replace("Right AUX", '"Right AUX"').replace(",", "   "),
     "padded and ended by separators": CLEAN.replace(",", " , ").replace("\n", ",\n") + ",,,,,\n",
     "title and blank rows": "sep=,\nSession 3, 12 May,,\n\n" + CLEAN.replace("\n", "\n \n", 5),
+    "a no-break space": CLEAN.replace("Right AUX", "Right\xa0AUX"),
     "header as a comment": "# " + CLEAN,
     "groups above and units below": "Time,EEG,,,\n" + CLEAN.replace("Marker\n", "Marker\ns,µV,µV,µV,\n"),
     "units in the header": CLEAN.replace("TP9", "TP9 (uV)").replace("timestamps", "Time [s]"),

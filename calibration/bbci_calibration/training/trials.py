@@ -107,9 +107,10 @@ def check_enough(labels: Integers, classes: Classes, left_out: Sequence[LeftOut]
         if (count := np.count_nonzero(labels == index)) < MIN_TRIALS:
             reasons = sorted({each.reason for each in left_out if each.label == name})
             lost = f" (others were left out: {'; '.join(reasons)})" if reasons else ""
+            remedy = "Record more, or leave it out with --classes." if len(classes) > 2 else "Record more."
             raise BbciError(
-                f"The class {name!r} has {count} whole trials{lost}, and training needs {MIN_TRIALS}. "
-                "Record more, or leave it out with --classes."
+                f"The class {name!r} has {count} of the {MIN_TRIALS} whole trials that training needs{lost}. "
+                + remedy
             )
 
 
