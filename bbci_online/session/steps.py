@@ -109,7 +109,8 @@ def replay(crew: Crew, card: Card, step: Replay) -> Work:
     if not card.chosen:
         raise BbciError("There is no run to replay. Run a feedback first.")
     card.outcome = f"Replaying {card.chosen[0]}"
-    with _command(crew, "replay", crew.folder.path / card.chosen[0], f"--{step.replay}") as child:
+    flags = {step.replay: True, "once": step.replay == "show" and not crew.console}  # nobody would close it
+    with _command(crew, "replay", crew.folder.path / card.chosen[0], *options(flags)) as child:
         while child.running:
             yield
     card.outcome = f"{card.chosen[0]} {'replays exactly' if step.replay == 'verify' else 'was shown'}"

@@ -93,6 +93,19 @@ def test_a_click_on_the_bar_seeks_and_escape_closes(tmp_path, monkeypatch):
     assert times[0] < 1 and times[1] == pytest.approx(SECONDS / 2, abs=0.05)
 
 
+def test_once_closes_the_window_at_the_end(tmp_path, monkeypatch):
+    record(tmp_path / "run.xdf", power_model(), "cursor")
+    times = []
+
+    def hurry(canvas, film, transport):
+        times.append(transport.time_s)
+        transport.seek(transport.time_s + 1)
+
+    monkeypatch.setattr(viewer, "draw_playback", hurry)
+    show(tmp_path / "run.xdf", once=True)
+    assert times[-1] >= SECONDS - 1
+
+
 def test_a_missing_file_gets_one_message(tmp_path):
     with pytest.raises(BbciError, match=r"absent\.xdf"):
         show(tmp_path / "absent.xdf")

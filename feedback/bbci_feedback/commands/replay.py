@@ -36,6 +36,7 @@ def replay(
     verify: bool = False,
     tolerance: float = 0.0,
     show: bool = False,
+    once: bool = False,
     save_model_to: Annotated[Path | None, Parameter(name="--save-model")] = None,
     stream: str | None = None,
     channels: Channels = None,
@@ -61,6 +62,8 @@ def replay(
         The difference that --verify allows. Use 1e-6 for a run from another machine.
     show
         Play the participant's screen back.
+    once
+        With --show: close the window at the run's end.
     save_model_to
         Save the model as it was at the end, with what adaptation learned.
     stream
@@ -99,7 +102,7 @@ def replay(
     if show:
         from bbci_feedback import playback
 
-        playback.show(file)
+        playback.show(file, once=once)
 
 
 def _on_any_recording(

@@ -10,15 +10,18 @@ from bbci_feedback.window.display import Window, has_display
 from bbci_online.errors import BbciError
 
 
-def show(path: str | Path) -> None:
-    """Play back what the participant saw, with the outputs and markers, until the window is closed."""
+def show(path: str | Path, *, once: bool = False) -> None:
+    """Play back what the participant saw, with the outputs and markers, until the window is closed.
+
+    With `once` it closes at the run's end.
+    """
     film = load_film(Path(path))
     if not has_display():
         raise BbciError("There is no display to show the run on. 'bbci report' and --csv need none.")
     transport = Transport(film.duration_s)
     transport.seek(film.scenes[0][0] if film.scenes else 0.0)
     with closing(Window(Path(path).name)) as window:
-        while not window.is_closed:
+        while not (window.is_closed or (once and transport.time_s == film.duration_s)):
             transport.advance(window.wait())
             while window.presses:
                 transport.press(window.presses.popleft().key)
