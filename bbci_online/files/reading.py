@@ -145,6 +145,9 @@ def _unpack(path: Path, copy: Path) -> None:
                     )
         except (EOFError, gzip.BadGzipFile, zlib.error):
             pass  # what came before the damage is an XDF file that is cut, and is reported as one
+    with copy.open("rb") as file:
+        if file.read(len(XDF_MAGIC)) != XDF_MAGIC:
+            raise BbciError(f"{path} does not unpack to an XDF file. Copy or download it again.")
 
 
 def _amplitude_warning(contents: Contents) -> tuple[str, ...]:

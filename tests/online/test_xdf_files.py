@@ -261,6 +261,15 @@ def test_a_compressed_file_opens_and_leaves_nothing_behind(tmp_path, monkeypatch
     assert [each.name for each in tmp_path.iterdir()] == ["run.xdfz"]
 
 
+@pytest.mark.parametrize(
+    "data", [b"\x1f\x8b damaged", gzip.compress(b"not XDF", mtime=0)], ids=["damaged", "other"]
+)
+def test_a_compressed_file_without_xdf_is_refused_by_its_own_name(tmp_path, data):
+    (tmp_path / "run.xdfz").write_bytes(data)
+    with pytest.raises(BbciError, match=r"run\.xdfz does not unpack to an XDF file"):
+        read_recording(tmp_path / "run.xdfz")
+
+
 def test_a_stream_with_a_broken_header_costs_only_itself(path):
     file = XdfFile()
     file.samples(file.markers("R&D"), ["cue"], [1000.0])
