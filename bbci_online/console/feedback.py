@@ -41,6 +41,8 @@ class FeedbackPanel:
             self._settings = Redrawn("knobs scroll")
 
     def refresh_mirror(self) -> None:
+        if self._watch.feedback.get("game", "") != self._attached:
+            self.refresh()  # or the settings beside a running game would still be those of the next start
         picture = self._watch.picture() if self._watch.feedback else ""
         self._mirror.visible, self._blank.visible = bool(picture), not picture
         if picture and picture != self._mirror.props.get("src"):
