@@ -160,8 +160,8 @@ def the_feedback_is_started_set_and_paused(page, loop, bbci):
     enter(page, "speed", "1.5")
     button(page, "Pause").click()
     expect(page.get_by_text("cursor, paused")).to_be_visible()
-    wanted = {"trials": 77, "speed": 1.5, "paused": True}
-    loop.status(lambda status: wanted.items() <= status["feedback"]["values"].items())
+    values = loop.status(lambda status: status["feedback"]["values"]["paused"])["feedback"]["values"]
+    assert (values["trials"], values["speed"]) == (77, 1.5)
     assert page.evaluate("document.documentElement.scrollHeight") <= SIZE["height"]
 
 
