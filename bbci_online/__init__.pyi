@@ -1,3 +1,5 @@
+from .acquisition.device import Device as Device
+from .acquisition.device import DeviceData as DeviceData
 from .decoding.classifiers import Classifier as Classifier
 from .decoding.engine import Engine as Engine
 from .decoding.features import Feature as Feature
@@ -11,11 +13,12 @@ from .decoding.results import Step as Step
 from .eeg.markers import Marker as Marker
 from .eeg.recording import Recording as Recording
 from .errors import BbciError as BbciError
-from .files.journal import read_run as read_run
-from .files.raw import to_raw as to_raw
-from .files.reading import read_recording as read_recording
+from .io.reading import read_recording as read_recording
+from .network.control import Rig as Rig
+from .recording.journal import read_run as read_run
+from .recording.raw import to_raw as to_raw
+from .recording.trials import Trial as Trial
 from .runtime.replay import Replay as Replay
 from .settings import setting as setting
-from .wire.control import Rig as Rig
 
 __version__: str

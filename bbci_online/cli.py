@@ -7,28 +7,31 @@ from typing import NoReturn
 
 from bbci_online import __version__
 from bbci_online.errors import BbciError, unknown
+from bbci_online.processes.ending import treat_console_events_as_ctrl_c
 
 # heading -> name -> (module:function, summary)
 SECTIONS = {
     "Start here": {
         "demo": ("bbci_simulators.commands.demo:demo", "calibrate, train and play with a simulated user"),
-        "init": ("bbci_online.commands.init:init", "write a session file, or a key"),
-        "session": ("bbci_online.commands.session:session", "run a whole session from one file"),
-        "doctor": ("bbci_online.commands.doctor:doctor", "check this machine"),
+        "init": ("bbci_session.commands.init:init", "write a session file, or a key"),
+        "session": ("bbci_session.commands.session:session", "run a whole session from one file"),
+        "doctor": ("bbci_session.commands.doctor:doctor", "check this machine"),
     },
     "Signals": {
-        "streams": ("bbci_online.commands.streams:streams", "list LSL streams"),
+        "streams": ("bbci_online.commands.streams:streams", "list LSL streams, or BrainFlow's boards"),
         "simulate": ("bbci_simulators.commands.simulate:simulate", "be an amplifier with a simulated user"),
         "play": ("bbci_online.commands.play:play", "serve a recording as LSL streams"),
     },
     "With a participant": {
         "calibrate": ("bbci_calibration.commands.calibrate:calibrate", "show cues and record"),
         "train": ("bbci_calibration.commands.train:train", "fit and validate a model"),
+        "generic": ("bbci_calibration.commands.generic:generic", "make a model that needs no calibration"),
         "run": ("bbci_online.commands.run:run", "decode a live stream and record it"),
         "feedback": ("bbci_feedback.commands.feedback:feedback", "open the participant's screen"),
-        "console": ("bbci_online.commands.console:console", "open the control GUI"),
+        "console": ("bbci_session.commands.console:console", "open the control GUI"),
         "set": ("bbci_online.commands.params:set_params", "change parameters of a running loop"),
         "get": ("bbci_online.commands.params:get_params", "show the parameters in force"),
+        "texts": ("bbci_feedback.commands.texts:texts", "write the screen's texts, to translate them"),
         "codings": ("bbci_feedback.commands.codings:codings", "compare the speller's codings"),
     },
     "Afterwards": {
@@ -37,10 +40,13 @@ SECTIONS = {
         "report": ("bbci_calibration.commands.report:report", "write the HTML report of a run"),
         "analyze": ("bbci_calibration.commands.analyze:analyze", "ERP, spectra, ERD, forward models, ICA"),
         "evaluate": ("bbci_calibration.commands.evaluate:evaluate", "compare methods, or sweep parameters"),
-        "export": ("bbci_online.commands.export:export", "write BrainVision, EDF, FIF or BIDS"),
+        "study": ("bbci_session.commands.study:study", "tables and learning curves of many sessions"),
+        "export": ("bbci_session.commands.export:export", "write BrainVision, EDF, FIF or BIDS"),
     },
 }
 COMMANDS = {name: target for section in SECTIONS.values() for name, (target, _) in section.items()}
+# The part of `evaluate` that lies in a package above its own.
+SIMULATED_SWEEP = "bbci_simulators.sweeps:simulated_sweep"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -53,6 +59,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks some of our symbols
+    treat_console_events_as_ctrl_c()
     try:
         _dispatch(sys.argv[1:])
         sys.stdout.flush()
@@ -82,19 +89,22 @@ def _dispatch(words: list[str]) -> None:
 def _call(name: str, words: list[str]) -> None:
     from cyclopts import App, CycloptsError, Parameter
 
+    from bbci_online.wildcards import expand_paths
+
     module, function = COMMANDS[name].split(":")
     app = App(
         name=f"bbci {name}",
         default_command=getattr(import_module(module), function),
         default_parameter=Parameter(negative=()),
         version_flags=(),
-        result_action="return_value",
     )
     app["--help"].show = False
     try:
-        app(words, exit_on_error=False, print_error=False)
+        command, arguments, _ = app.parse_args(words, exit_on_error=False, print_error=False)
     except CycloptsError as error:
         raise BbciError(f"{' '.join(str(error).split())} See 'bbci {name} --help'.") from error
+    expand_paths(arguments)
+    command(*arguments.args, **arguments.kwargs)
 
 
 def _without_plugins(words: list[str]) -> list[str]:

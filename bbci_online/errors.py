@@ -1,11 +1,23 @@
 """The one exception that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class BbciError(Exception):
     """Bad input or a bad situation. The message names the cause and the remedy."""
+
+
+@contextmanager
+def explained_by(warnings: Iterable[str]) -> Iterator[None]:
+    """Add a reader's warnings to any `BbciError` raised inside, since they may be its cause."""
+    try:
+        yield
+    except BbciError as error:
+        if untold := [warning for warning in dict.fromkeys(warnings) if warning not in str(error)]:
+            error.args = (" ".join([str(error), "This may be why:", *untold]),)
+        raise
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> BbciError:

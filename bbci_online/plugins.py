@@ -2,8 +2,9 @@
 
 import os
 import sys
+from collections.abc import Iterable
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoints, entry_points
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -15,10 +16,26 @@ VARIABLE = "BBCI_PLUGINS"  # paths, separated like PATH; `--plugin` adds to it, 
 
 def load_plugins() -> list[ModuleType]:
     """Import the `bbci.plugins` entry points and the files named by `--plugin` or `BBCI_PLUGINS`."""
-    installed = [entry.load() for entry in entry_points(group="bbci.plugins")]
+    installed = [entry.load() for entry in installed_entry_points("bbci.plugins")]
     return installed + [
         import_file(Path(path)) for path in os.environ.get(VARIABLE, "").split(os.pathsep) if path
     ]
+
+
+def installed_entry_points(group: str) -> EntryPoints:
+    """They are looked for once, since that reads a file of every installed package."""
+    return _entry_points(group, tuple(sys.path))
+
+
+@cache
+def _entry_points(group: str, _search_path: tuple[str, ...]) -> EntryPoints:
+    return entry_points(group=group)
+
+
+def add_plugins(files: Iterable[Path]) -> None:
+    """Name further files as plug-ins, for this process and for every one that it starts from now on."""
+    for file in files:
+        os.environ[VARIABLE] = os.environ.get(VARIABLE, "") + os.pathsep + str(file.absolute())
 
 
 def import_file(path: Path) -> ModuleType:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
+from bbci_online.arguments import check_type
 from bbci_online.errors import BbciError, unknown
 
 Value = bool | int | float | str
@@ -77,7 +78,25 @@ def setting(
     usual: tuple[float, float] | None = None,
     live: bool = True,
 ) -> V:
-    """Declare a field of a frozen dataclass as a setting."""
+    """Declare a field of a frozen dataclass as a setting.
+
+    Parameters
+    ----------
+    default
+        A bool, int, float or str. New values must be of its type.
+    doc
+        One line for the console and the reference.
+    unit
+        Shown beside the value.
+    low, high
+        The least and greatest number allowed.
+    choices
+        The only texts allowed, if any are given.
+    usual
+        The range of the console's slider, if narrower than the allowed one.
+    live
+        Whether it may change during a run.
+    """
     return field(
         default=default,
         metadata={"setting": Setting("", default, doc, unit, low, high, choices, usual, live)},
@@ -86,13 +105,14 @@ def setting(
 
 def declared(settings: Any) -> dict[str, Setting]:
     """The declarations of a settings class or instance, by name."""
-    return {each.name: replace(each.metadata["setting"], name=each.name) for each in fields(settings)}
+    return {member.name: replace(member.metadata["setting"], name=member.name) for member in fields(settings)}
 
 
 def checked(
     declarations: Mapping[str, Setting], changes: Mapping[str, object], *, running: bool = False
 ) -> dict[str, Value]:
     """All of `changes`, checked. With `running`, settings that are not live are refused."""
+    check_type("The settings", changes, Mapping, "a dict such as {'trials': 10}")
     for name in changes:
         if name not in declarations:
             raise unknown("setting", name, declarations)

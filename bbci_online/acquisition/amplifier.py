@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from bbci_online.eeg.arrays import Floats, Samples
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
@@ -19,6 +21,18 @@ class Block(NamedTuple):
     stamps: Floats  # seconds on the amplifier's clock
     markers: Sequence[tuple[float, str]] = ()  # that came with the samples: stamp and label
     follows_loss: bool = False  # the source knows that samples before these are missing
+    lost: int = 0  # or its counter tells how many are, and its clock runs on across them
+
+
+def joined_blocks(blocks: Sequence[Block], source: Source) -> Block:
+    """Any number of blocks as one. Only the first may follow a loss."""
+    if not blocks:
+        return Block(np.empty((0, len(source.channels)), source.dtype), np.empty(0))
+    return blocks[0]._replace(
+        samples=np.concatenate([block.samples for block in blocks]),
+        stamps=np.concatenate([block.stamps for block in blocks]),
+        markers=[marker for block in blocks for marker in block.markers],
+    )
 
 
 class Amplifier(Protocol):

@@ -1,29 +1,27 @@
 """Markers as UDP datagrams: Pyff's text and newline, or the BBCI toolbox's `S  1`."""
 
-import threading
 from collections.abc import Callable
 
 from bbci_online.acquisition import lsl
-from bbci_online.wire.datagrams import Inbox, split_address
+from bbci_online.network.datagrams import Inbox, split_address
 
 
 class UdpMarkers:
-    """Stamps each on arrival, in a thread, and calls `deliver(label, time_s)`."""
+    """Stamps each on arrival, and calls `deliver(text, time_s, address)`."""
 
-    def __init__(self, address: str, deliver: Callable[[str, float], None]) -> None:
+    def __init__(self, address: str, deliver: Callable[[str, float, str], None]) -> None:
         self._inbox = Inbox(*split_address(address), purpose="markers", flag="--markers")
-        self._deliver = deliver
-        self._thread = threading.Thread(target=self._listen, name="UDP markers", daemon=True)
-        self._thread.start()
+        self._address, self._deliver = address, deliver
 
-    def close(self) -> None:
-        self._inbox.stop()
-        self._thread.join()
-        self._inbox.close()
-
-    def _listen(self) -> None:
+    def listen(self) -> None:
+        """Run in a thread until `stop`."""
         for data, _ in self._inbox:
             time_s = lsl.now()
             for line in data.decode(errors="replace").replace("\0", "").splitlines()[:16]:
-                if line.strip():
-                    self._deliver(line.strip(), time_s)
+                self._deliver(line, time_s, self._address)
+
+    def stop(self) -> None:
+        self._inbox.stop()
+
+    def close(self) -> None:
+        self._inbox.close()

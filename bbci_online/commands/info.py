@@ -9,26 +9,28 @@ from pathlib import Path
 from shutil import get_terminal_size
 from typing import Any
 
-from bbci_online.commands.options import Json
+from bbci_online.commands.options import Json, MarkerStreams
 from bbci_online.eeg.header import printable
-from bbci_online.files.contents import Contents
-from bbci_online.files.reading import open_recording
+from bbci_online.io.contents import Contents
+from bbci_online.io.reading import open_recording
 
 _MOST_LINES = 30  # of markers or gaps; the JSON has all
 _LABEL_WIDTH = 60
 
 
-def info(file: Path, /, *, stream: str | None = None, as_json: Json = False) -> None:
+def info(
+    file: Path, /, *, stream: str | None = None, markers: MarkerStreams = None, as_json: Json = False
+) -> None:
     """Describe a recording: its channels, rate, length, markers and gaps.
 
     Parameters
     ----------
     file
-        XDF, EDF, BDF, GDF, BrainVision, FIF, EEGLAB, or the CSV or text of Muse or OpenBCI.
+        XDF, EDF, BDF, GDF, BrainVision, FIF, EEGLAB, BCI2000, the Berlin toolbox's MAT, or a table.
     stream
         The name or number of a stream in an XDF file. By default the one of type EEG.
     """
-    contents = open_recording(file, stream=stream, may_guess=True)
+    contents = open_recording(file, stream=stream, markers=markers, may_guess=True)
     if as_json:
         print(json.dumps(_facts(contents)))
     else:
@@ -52,6 +54,9 @@ def _facts(contents: Contents) -> dict[str, Any]:
         "kinds": contents.kinds,
         "gaps": [{"sample": at, "seconds": seconds or None} for at, seconds in contents.gaps],
         "streams": [each._asdict() for each in contents.streams],
+        "marker_sources": {name: sorted(labels) for name, labels in contents.marker_streams.items()},
+        "bad_channels": contents.bad_channels,
+        "bad_spans": contents.bad_spans,
         "warnings": contents.warnings,
     }
 
@@ -65,6 +70,10 @@ def _sections(contents: Contents) -> Iterator[tuple[str, list[str]]]:
     counts = sorted(contents.marker_counts.items())
     digits = max((len(str(count)) for _, count in counts), default=0)
     yield "Markers", _some([f"{count:>{digits}} × {_short(label)}" for label, count in counts]) or ["none"]
+    if len(contents.marker_streams) > 1:
+        sources = contents.marker_streams.items()
+        yield "Sources", _some([f"{_short(name)}: {_short(', '.join(sorted(its)))}" for name, its in sources])
+    yield "Bad", list(_bad(contents))
     yield "Gaps", _some([f"at {_clock(at / rate_hz)}{_leap(seconds)}" for at, seconds in contents.gaps])
     yield "Streams", list(_streams(contents))
 
@@ -76,6 +85,14 @@ def _channels(contents: Contents) -> Iterator[str]:
         title = kind if kind in ("trigger", "other") else kind.upper()
         text = f"{count} {title}: " + ", ".join(name.replace(" ", "\0") for name in names)  # kept on one line
         yield from textwrap.wrap(text, max(width, 30), subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _bad(contents: Contents) -> Iterator[str]:
+    if contents.bad_channels:
+        yield f"channels: {', '.join(contents.bad_channels)}"
+    if spans := contents.bad_spans:
+        seconds = sum(stop - start for start, stop in spans) / contents.rate_hz
+        yield f"stretches: {len(spans)}, {_clock(seconds)} in all"
 
 
 def _streams(contents: Contents) -> Iterator[str]:
@@ -112,4 +129,6 @@ def _clock(seconds: float) -> str:
 def _leap(seconds: float) -> str:
     if seconds < 0:
         return f", the clock jumps back {-seconds:.2f} s"
+    if 0 < seconds < 0.1:
+        return f", {1000 * seconds:.0f} ms missing"
     return f", {seconds:.2f} s missing" if seconds else ""

@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from bbci_online.commands.options import Host, Json, KeyFile, Port
+from bbci_online.network.control import DEFAULT_PORT, Rig
+from bbci_online.processes.ports import LOOPBACK
 from bbci_online.settings import assignments
-from bbci_online.wire.control import DEFAULT_PORT, Rig
-from bbci_online.wire.datagrams import LOOPBACK
 
 
 def set_params(

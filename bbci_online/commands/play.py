@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from bbci_online.acquisition import lsl
-from bbci_online.acquisition.player import Player
-from bbci_online.commands.options import Channels, Lan
+from bbci_online.acquisition.lsl.player import FilePlayer
+from bbci_online.commands.options import Channels, Lan, MarkerStreams
 from bbci_online.eeg.channels import naming
 from bbci_online.eeg.header import printable
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import open_recording
+from bbci_online.io.reading import open_recording
 
 _SPEEDS = (0.1, 100.0)
 
@@ -26,6 +26,7 @@ def play(
     no_wait: bool = False,
     source: str | None = None,
     channels: Channels = None,
+    markers: MarkerStreams = None,
     lan: Lan = False,
 ) -> None:
     """Serve a recording and its markers as LSL streams, in place of an amplifier.
@@ -52,14 +53,15 @@ def play(
     if lan:
         lsl.use_lan()
     try:
-        contents = open_recording(file, stream=source, channels=naming(channels) if channels else None)
+        names = naming(channels) if channels else None
+        contents = open_recording(file, stream=source, channels=names, markers=markers)
     except BbciError as error:
         raise BbciError(str(error).replace("with --stream", "with --source")) from error
     for warning in contents.warnings:
         _say(f"Warning: {warning}")
     name = (stream or "").strip() or file.stem
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    player = Player(contents, name, speed)
+    player = FilePlayer(contents, name, speed)
     with suppress(KeyboardInterrupt):
         _say(
             f"Serving {file} as the stream {name!r}: {len(contents.channels)} channels, "

@@ -12,13 +12,14 @@ from bbci_online.acquisition import lsl
 from bbci_online.commands.options import Channels, KeyFile, Lan
 from bbci_online.eeg.channels import naming
 from bbci_online.errors import BbciError
+from bbci_online.network.control import DEFAULT_PORT
+from bbci_online.network.datagrams import resolved
+from bbci_online.network.keys import find_key
+from bbci_online.processes.ports import LOOPBACK
 from bbci_online.runtime.acquiring import StreamChoice
 from bbci_online.runtime.live import LiveOptions, run_live
 from bbci_online.settings import assignments
 from bbci_online.storage import unused
-from bbci_online.wire.control import DEFAULT_PORT
-from bbci_online.wire.datagrams import LOOPBACK, resolved
-from bbci_online.wire.keys import find_key
 
 
 def run(
@@ -46,7 +47,8 @@ def run(
     model
         From 'bbci train'. Without one, the stream is only recorded.
     stream
-        The name or source id of an LSL stream, or rda://HOST:PORT. By default the only one of type EEG.
+        The name or source id of an LSL stream, rda://HOST:PORT, or brainflow://BOARD?OPTION=VALUE.
+        By default the only LSL stream of type EEG.
     record
         The new XDF file. By default one in recordings/, named by date and time.
     no_record
@@ -54,13 +56,15 @@ def run(
     port
         The control port, by which feedback, console and 'bbci set' find this loop.
     send
-        Also send the outputs to udp://HOST:PORT, pyff://HOST:PORT or lsl://NAME. Repeatable.
+        Also send the outputs to udp://HOST:PORT, osc://HOST:PORT, pyff://HOST:PORT or lsl://NAME.
+        Repeatable.
     duration
         Stop this many seconds after connecting.
     params
         Start with NAME=VALUE, such as bias=0.2. Repeatable.
     markers
-        Take markers from udp://HOST:PORT too, or from just this LSL stream instead of all. Repeatable.
+        Take markers from udp://HOST:PORT too, or from just the LSL stream of this name or source id
+        instead of all. Repeatable.
     wait
         Seconds to wait for the stream at the start; inf waits for good.
     host

@@ -65,16 +65,21 @@ class _Evidence(Scorer):
         self._accumulator = accumulator
         self._step: int | None = None  # of the trial; negative while its cue lies ahead
         self._votes = self._weights = 0.0
+        self._is_paused = False
 
     def mark(self, label: str, age_s: float) -> None:
         if label_matches(label, (TRIAL, *self._accumulator.cues)):
             self._step = math.ceil(age_s / self._accumulator.step_s - _ROUNDING)
             self._votes = self._weights = 0.0
+            self._is_paused = False
         elif label_matches(label, TRIAL_ENDS):
             self._step = None
 
+    def pause(self, is_paused: bool) -> None:
+        self._is_paused = is_paused
+
     def step(self, features: Floats) -> float:
-        if self._step is None:
+        if self._step is None or self._is_paused:
             return super().step(features)
         step, self._step = self._step, self._step + 1
         if step < 0:

@@ -12,7 +12,17 @@ class Classifier(Stage):
     """Scaled so that the calibration's two class means lie at −1 and +1."""
 
     def score(self, features: Floats) -> Floats:
-        """Reduce (..., size) to (...)."""
+        """Compute the raw output, which is negative for the first class and positive for the second.
+
+        Parameters
+        ----------
+        features : (..., size)
+            Feature vectors.
+
+        Returns
+        -------
+        (...,)
+        """
         raise NotImplementedError
 
     def start(self) -> "Scorer":
@@ -26,12 +36,31 @@ class Scorer:
     def __init__(self, classifier: Classifier) -> None:
         self.classifier = classifier
 
+    def begin(self, step_s: float) -> None:
+        """Hear, before the first step, how many seconds lie between two."""
+
     def step(self, features: Floats) -> float:
         """The raw output of a valid step."""
         return float(self.classifier.score(features))
 
+    def prepare(self) -> None:
+        """Use idle time. No output may depend on whether this is called."""
+
+    def finish(self) -> None:
+        """Hear that the signal has ended."""
+
+    def loosen(self) -> None:
+        """Hear that the signal may have changed, as when an electrode dies."""
+
+    def learned(self) -> Classifier:
+        """The classifier with all that it has learned in this run."""
+        return self.classifier
+
     def mark(self, label: str, age_s: float) -> None:
         """Hear of a marker that lies `age_s` before the end of the last step."""
+
+    def pause(self, is_paused: bool) -> None:
+        """Hear that the game has come to stand still, or goes on."""
 
 
 @dataclass(frozen=True, eq=False)

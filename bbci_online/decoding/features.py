@@ -1,6 +1,7 @@
 """Features: what a window of filtered signals is reduced to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +16,15 @@ TINY = 1e-30  # keeps the logarithm of no power finite
 
 @dataclass(frozen=True, eq=False)
 class Feature(Stage):
-    """Filters, a window, and in a subclass the `describe` that makes a vector of that window."""
+    """Filters, a window, and in a subclass the `describe` that makes a vector of that window.
+
+    Parameters
+    ----------
+    filters
+        They turn the channels into the signals that `describe` reads.
+    window_ms
+        The window's length in milliseconds.
+    """
 
     filters: FilterBank
     window_ms: float
@@ -26,7 +35,17 @@ class Feature(Stage):
         require(0 < self.window_ms <= MAX_WINDOW_MS, f"a window must last up to {MAX_WINDOW_MS:g} ms")
 
     def describe(self, windows: Floats) -> Floats:
-        """Reduce (..., bands, samples, signals) to (..., size)."""
+        """Make a feature vector of each window.
+
+        Parameters
+        ----------
+        windows : (..., bands, samples, signals)
+            The output of `filters`.
+
+        Returns
+        -------
+        (..., size)
+        """
         raise NotImplementedError
 
 
@@ -61,6 +80,44 @@ class BandPower(AveragedFeature, kind="band_power"):
 
 
 @dataclass(frozen=True, eq=False)
+class BandAmplitude(AveragedFeature, kind="band_amplitude"):
+    """The logarithm of each signal's mean amplitude, over the whole window and over its newest part.
+
+    The newest part makes the output answer early, and the whole keeps it steady. A rhythm that fades shows
+    sooner in its amplitude than in its power, where the loud past outweighs the present.
+    """
+
+    newest_share: float = 0.3  # of the window
+    newest_weight: float = 1 / 3  # of that part's logarithm
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(0 < self.newest_share <= 1 and 0 <= self.newest_weight <= 1, "a share must lie in 0 to 1")
+
+    def newest(self, samples: int) -> int:
+        """How many of a window's samples are its newest part."""
+        return max(1, round(self.newest_share * samples))
+
+    def sums(self, signals: Floats) -> Floats:
+        total: Floats = np.ones(signals.shape[-2]) @ np.abs(signals)
+        return total.reshape(*total.shape[:-2], -1)
+
+    def from_means(self, means: Floats) -> Floats:
+        """`means` are (..., 2, size): of the whole window, and of its newest part."""
+        logarithms: Floats = self._weights.dot(np.log(means))
+        return logarithms
+
+    def describe(self, windows: Floats) -> Floats:
+        counts = windows.shape[-2], self.newest(windows.shape[-2])
+        means = [(self.sums(windows[..., -count:, :]) + TINY) / count for count in counts]
+        return self.from_means(np.stack(means, axis=-2))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.array([2 - 2 * self.newest_weight, 2 * self.newest_weight])  # on the scale of log power
+
+
+@dataclass(frozen=True, eq=False)
 class TangentSpace(AveragedFeature, kind="tangent_space"):
     """Each band's covariance in the tangent space at the identity (Barachant et al. 2012).
 
@@ -75,6 +132,18 @@ class TangentSpace(AveragedFeature, kind="tangent_space"):
     def from_means(self, means: Floats) -> Floats:
         vectors = tangent_vectors(means, self.ridge)
         return vectors.reshape(*vectors.shape[:-2], -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Covariances(AveragedFeature, kind="covariances"):
+    """Each band's covariance as it is, for a classifier that learns its spatial filters while it runs."""
+
+    def sums(self, signals: Floats) -> Floats:
+        products = signals.mT @ signals
+        return products.reshape(*products.shape[:-3], -1)
+
+    def from_means(self, means: Floats) -> Floats:
+        return means
 
 
 @dataclass(frozen=True, eq=False)

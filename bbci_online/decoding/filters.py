@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bbci_online.decoding.samples import sample_array
 from bbci_online.decoding.stage import Stage, require
 from bbci_online.eeg.arrays import Floats
 
@@ -17,12 +18,23 @@ class FilterBank(Stage, kind="filter_bank"):
     """For each band a spatial filter, then an IIR filter, then optionally a FIR filter.
 
     Filters start as if the first sample had always been there, so a DC offset does not ring.
+
+    Parameters
+    ----------
+    spatial : (bands, channels, signals)
+        The weight of each channel in each signal.
+    sos : (bands, sections, 6)
+        Second-order sections, as SciPy designs them. [1, 0, 0, 1, 0, 0] passes all.
+    fir : (bands, taps)
+        The FIR filters' coefficients.
+    mixing : (bands out, bands)
+        Applied last. With it CSSP adds a band to a delayed one.
     """
 
-    spatial: Floats  # (bands, channels, signals)
-    sos: Floats  # (bands, sections, 6), as SciPy designs them; [1, 0, 0, 1, 0, 0] passes all
-    fir: Floats | None = None  # (bands, taps)
-    mixing: Floats | None = None  # (bands out, bands), applied last: CSSP adds a band to a delayed one
+    spatial: Floats
+    sos: Floats
+    fir: Floats | None = None
+    mixing: Floats | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -46,9 +58,20 @@ class FilterBank(Stage, kind="filter_bank"):
         return len(self.spatial if self.mixing is None else self.mixing), self.spatial.shape[2]
 
     def apply(self, signal: Floats) -> Floats:
-        """Filter whole stretches, (..., samples, channels) to (..., bands, samples, signals)."""
+        """Filter whole stretches of signal, as the live loop would.
+
+        Parameters
+        ----------
+        signal : (..., samples, channels)
+            In microvolts.
+
+        Returns
+        -------
+        (..., bands, samples, signals)
+        """
         from scipy.signal import lfilter  # slow to import, and the live loop never comes here
 
+        signal = sample_array(signal, self.spatial.shape[1], is_stacked=True)
         bands = []
         for band, spatial in enumerate(self.spatial):
             signals = causal_filter(self.sos[band], signal @ spatial, axis=-2)

@@ -19,20 +19,36 @@ from bbci_online.plugins import load_plugins
 from bbci_online.storage import RECORDING_SUFFIXES, replacing
 
 FORMAT = "bbci-model"
-VERSION = 1
+VERSION = 2  # it only adds fields and kinds, so a file of version 1 is read as it is
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_STATE_BYTES = 1024 * 2**20
 _INDEX = "model.json"
 
 
 def save_model(model: Model, path: str | Path) -> None:
-    """Write a model atomically: the file is the old one or the new one, never half of either."""
+    """Write a model atomically: the file is the old one or the new one, never half of either.
+
+    Parameters
+    ----------
+    model
+        The one to save.
+    path
+        By custom it ends in `.bbci`. A recording is never replaced.
+    """
     data = model_to_bytes(model)
+    model_from_bytes(data, f"What would be saved as {path}")  # a plug-in's field may be unreadable
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(data)
 
 
 def load_model(path: str | Path) -> Model:
+    """Read a model. Nothing in its file is run or unpickled.
+
+    Parameters
+    ----------
+    path
+        A `.bbci` file, as `bbci train` writes one.
+    """
     path = Path(path)
     if not path.is_file():
         raise BbciError(f"There is no model at {path}. Check the path, or make one with 'bbci train'.")
@@ -78,7 +94,10 @@ def model_from_bytes(data: bytes, where: str) -> Model:
 
 def _encoded(value: Any, members: dict[str, bytes]) -> Any:
     if isinstance(value, Stage):
-        parts = {each.name: getattr(value, each.name) for each in fields(value)}  # type: ignore[arg-type]
+        if "kind" not in vars(type(value)):  # it would be read as the class that it derives from
+            name, base = type(value).__name__, type(value).__bases__[0].__name__
+            raise BbciError(f"{name} has no kind of its own. Write: class {name}({base}, kind='my-name').")
+        parts = {part.name: getattr(value, part.name) for part in fields(value)}  # type: ignore[arg-type]
         return {"kind": value.kind, **_encoded(parts, members)}
     if isinstance(value, np.ndarray):
         name, buffer = f"{len(members)}.npy", BytesIO()
@@ -86,9 +105,9 @@ def _encoded(value: Any, members: dict[str, bytes]) -> Any:
         members[name] = buffer.getvalue()
         return name
     if isinstance(value, dict):
-        return {key: _encoded(each, members) for key, each in value.items()}
+        return {key: _encoded(item, members) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_encoded(each, members) for each in value]
+        return [_encoded(item, members) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -108,9 +127,9 @@ class _Decoder:
         if origin is np.ndarray or getattr(origin, "__name__", "") == "NDArray":
             return self._array(value)
         if origin is tuple and isinstance(value, list):
-            return tuple(self.value(each, arguments[0]) for each in value)
+            return tuple(self.value(item, arguments[0]) for item in value)
         if origin is dict:
-            return {key: self.value(each, arguments[1]) for key, each in value.items()}
+            return {key: self.value(item, arguments[1]) for key, item in value.items()}
         if issubclass(origin, Stage):
             return self._stage(dict(value), origin)
         if origin is float and type(value) in (int, float) and math.isfinite(value):

@@ -18,7 +18,12 @@ class Tuning:
     bias: float = setting(0.0, "Added to the averaged raw output", low=-1e6, high=1e6, usual=(-2, 2))
     scale: float = setting(1.0, "Multiplies the result", low=-1e6, high=1e6, usual=(0, 4))
     integration: int = setting(
-        1, "Raw outputs averaged", unit="steps", low=1, high=MAX_INTEGRATION, usual=(1, 50)
+        1,
+        "Raw outputs averaged, if the output is continuous",
+        unit="steps",
+        low=1,
+        high=MAX_INTEGRATION,
+        usual=(1, 50),
     )
     window_ms: float = setting(
         750.0,
@@ -37,8 +42,8 @@ class Tuning:
 class Shaper:
     """Keeps raw outputs, not shaped ones, so that new settings act at once."""
 
-    def __init__(self) -> None:
-        self._recent: deque[float] = deque(maxlen=MAX_INTEGRATION)
+    def __init__(self, most_steps: int = MAX_INTEGRATION) -> None:
+        self._recent: deque[float] = deque(maxlen=most_steps)
 
     def step(self, raw: float, tuning: Tuning) -> float:
         self._recent.appendleft(raw)

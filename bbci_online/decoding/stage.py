@@ -13,7 +13,7 @@ class Stage:
     kinds: ClassVar[dict[str, type["Stage"]]] = {}
 
     def __init_subclass__(cls, kind: str = "") -> None:
-        if kind:
+        if kind := kind or vars(cls).get("kind", ""):
             cls.kind = kind
             Stage.kinds[kind] = cls
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bbci_online.decoding.features import MAX_WINDOW_MS, TINY, AveragedFeature, Feature
+from bbci_online.decoding.features import MAX_WINDOW_MS, TINY, AveragedFeature, BandAmplitude, Feature
 from bbci_online.decoding.filters import RunningFilters
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats
@@ -51,7 +51,7 @@ class History:
         return self.feature.describe(joined[:, start - first * self.step : stop - first * self.step])
 
 
-class Window:
+class FeatureWindow:
     """The feature of the newest samples, at each step."""
 
     def __init__(self, history: History, samples: int) -> None:
@@ -68,7 +68,7 @@ class Window:
         """Do now, if it saves time then, what step `index` does not need its samples for."""
 
 
-class AveragedWindow(Window):
+class AveragedWindow(FeatureWindow):
     """A window of sums that never subtracts, so that no artifact leaves a rounding error behind.
 
     The sum is that of the steps since the last turn, plus that of the older steps still inside. The
@@ -104,10 +104,43 @@ class AveragedWindow(Window):
         self._earlier, self._prepared = self._newer + self._older.pop(), index
 
 
-def open_window(history: History, samples: int) -> Window:
+class AmplitudeWindow(FeatureWindow):
+    """Sums the earlier steps ahead of time, for the whole window and for a newest part of a step or more.
+
+    Those sums and the newest step's amplitudes are the rows of one array, so one product gives both means.
+    """
+
+    def __init__(self, history: History, samples: int, feature: BandAmplitude) -> None:
+        super().__init__(history, samples)
+        bands, step, signals = history.newest.shape
+        counts = np.array([[samples], [feature.newest(samples)]], float)
+        ages = np.arange(samples, step, -1)  # of the samples before the last step, counted from 1
+        self._is_inside = (ages <= counts).astype(float)
+        self._averaging = np.hstack((np.eye(2), np.ones((2, step)))) / counts
+        self._rows = np.zeros((2 + step, bands * signals))
+        self._newest = self._rows[2:].reshape(step, bands, signals).swapaxes(0, 1)
+        self._feature, self._prepared = feature, -2
+
+    def advance(self, index: int) -> None:
+        if self._prepared != index:
+            self.prepare(index)
+        np.abs(self.history.newest, self._newest)
+        self.vector = self._feature.from_means(self._averaging.dot(self._rows))
+
+    def prepare(self, index: int) -> None:
+        if self._prepared != index:
+            blocks = np.abs(self.history.blocks(index + 1 - self.steps, index))
+            by_sample = blocks.swapaxes(1, 2).reshape(-1, self._rows.shape[1])
+            self._rows[:2], self._prepared = self._is_inside @ by_sample + TINY, index
+
+
+def open_window(history: History, samples: int) -> FeatureWindow:
+    if isinstance(feature := history.feature, BandAmplitude):
+        is_long = feature.newest(samples) >= history.step
+        return AmplitudeWindow(history, samples, feature) if is_long else FeatureWindow(history, samples)
     if isinstance(history.feature, AveragedFeature):
         return AveragedWindow(history, samples, history.feature)
-    return Window(history, samples)
+    return FeatureWindow(history, samples)
 
 
 def history_bytes(model: Model) -> int:

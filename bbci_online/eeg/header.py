@@ -8,11 +8,13 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from bbci_online.eeg.channels import MAX_CHANNELS, Channel, channel
+from bbci_online.eeg.channels import MAX_CHANNELS, Channel, channel, with_layout
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
 
 DTYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2", "int32": "<i4", "int64": "<i8"}
+EEG_TYPES = ("eeg", "exg")
+_UNICORN = ("Data", 17)  # its unlabelled stream: 8 EEG, then motion, battery, a counter and a flag
 _GIVEN_NAMES = "bbci_names"  # under <desc>: the names that the user gave, beside the stream's own
 
 
@@ -49,12 +51,33 @@ def source_of(header: Header) -> Source:
             f"The stream {header.name!r} has {header.channel_count} channels. Send 1 to {MAX_CHANNELS}."
         )
     info = _parsed(header.xml)
-    entries = info.findall("desc/channels/channel") or info.findall("desc/channel")
-    entries += [Element("channel")] * (header.channel_count - len(entries))
-    channels = tuple(_channel(entries[i], i + 1, info) for i in range(header.channel_count))
+    entries = _entries(info, header.channel_count)
+    channels = tuple(_channel(entry, number, info) for number, entry in enumerate(entries, 1))
+    channels = with_layout(channels, [entry.findtext("type") or "" for entry in entries])
+    declared_type = info.findtext("desc/declared_type") or header.type
+    if (declared_type, header.channel_count) == _UNICORN and not any(map(_label, entries)):
+        channels = (*channels[:8], *(Channel(one.name, "other") for one in channels[8:]))
     source = Source(header.name, channels, header.rate_hz, DTYPES[header.format], header.xml)
     given = [name.text or "" for name in info.findall(f"desc/{_GIVEN_NAMES}/name")]
     return source.rename(given) if len(given) == len(channels) else source
+
+
+def channel_labels(header: Header) -> list[str]:
+    """The label of each channel that the header describes; empty where it gives none."""
+    return [_label(entry) for entry in _entries(_parsed(header.xml), min(header.channel_count, MAX_CHANNELS))]
+
+
+def acquisition_fields(source: Source) -> dict[str, str]:
+    """Whichever of `manufacturer`, `model`, `serial_number` and `reference` the stream's header gives."""
+    if not source.xml:
+        return {}
+    info = _parsed(source.xml)
+    fields = {
+        name: info.findtext(f"desc/acquisition/{name}") or info.findtext(f"desc/{name}") or ""
+        for name in ("manufacturer", "model", "serial_number")
+    }
+    fields["reference"] = ", ".join(label.text or "" for label in info.findall("desc/reference/label"))
+    return {name: printable(text).strip()[:200] for name, text in fields.items() if text.strip(", \n\t")}
 
 
 def source_xml(source: Source) -> str:
@@ -101,8 +124,17 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def _entries(info: Element, count: int) -> list[Element]:
+    entries = info.findall("desc/channels/channel") or info.findall("desc/channel")
+    return (entries + [Element("channel")] * (count - len(entries)))[:count]
+
+
+def _label(entry: Element) -> str:
+    return (entry.findtext("label") or entry.findtext("name") or "").strip()
+
+
 def _channel(entry: Element, number: int, info: Element) -> Channel:
-    name = (entry.findtext("label") or entry.findtext("name") or "").strip() or f"Ch{number}"
+    name = _label(entry) or f"Ch{number}"
     unit = entry.findtext("unit") or entry.findtext("units") or info.findtext("desc/unit") or ""
     try:
         factor = float(entry.findtext("scaling_factor") or info.findtext("desc/scaling_factor") or 1)

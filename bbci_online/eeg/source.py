@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from bbci_online.eeg.channels import MAX_CHANNELS, MAX_RATE_HZ, Channel, channel_kind, renamed
+from bbci_online.eeg.channels import MAX_CHANNELS, MAX_RATE_HZ, Channel, renamed_channels
 from bbci_online.errors import BbciError
 
 
@@ -36,7 +36,4 @@ class Source:
 
     def rename(self, names: Sequence[str] | Mapping[str, str]) -> Self:
         """With all channels named in order, or with some mapped from old to new."""
-        pairs = zip(self.channels, renamed(self.names, names, self.title), strict=True)
-        return replace(
-            self, channels=tuple(Channel(new, channel_kind(new, old.kind), old.gain) for old, new in pairs)
-        )
+        return replace(self, channels=renamed_channels(self.channels, names, self.title))

@@ -1,6 +1,6 @@
 """Timing the way from a sample's arrival to the output, to the screen, and from a change to its effect."""
 
-from bbci_online.files.recorder import Delay, Recorder
+from bbci_online.recording.recorder import Delay, Recorder
 
 _KEPT = 1024  # steps
 

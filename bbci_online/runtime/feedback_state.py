@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from bbci_online.errors import BbciError
+from bbci_online.network.messages import declarations_of
 from bbci_online.settings import Setting, Value, checked
-from bbci_online.wire.messages import declarations_of
 
 PREFIX = "feedback."
 GONE_S = 3.0  # without an announcement

@@ -6,77 +6,81 @@ from typing import Any
 
 import numpy as np
 
+from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats, Samples
+from bbci_online.eeg.channels import normal_name
+from bbci_online.eeg.clock.findings import clock_warnings, measured_rate
+from bbci_online.eeg.content import ContentMeter, amplitude_warnings, content_warnings, dead_channels
+from bbci_online.eeg.events.triggers import TriggerDecoder
 from bbci_online.eeg.source import Source
+from bbci_online.runtime.timeline import Timeline
 
-RATE_SPAN_S = 3.0
-RATE_TOLERANCE = 0.05
-PLAUSIBLE_MICROVOLTS = (0.02, 3000.0)  # the typical change from one look at a channel to the next
-_LOOK_S = 0.25
+_LOOK_S = 1.0  # of signal
+_MOST_ROWS = 256  # of each look, so that it is quick at any rate
+_MOST_NAMED = 8
 
 
 class Health:
-    """Looks at the signal four times a second, so that it costs next to nothing."""
+    """Looks at the signal once a second, so that it costs next to nothing."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.late_steps = 0
         self.latencies_s: deque[float] = deque(maxlen=250)
-        self._eeg = [column for column, channel in enumerate(source.channels) if channel.kind == "eeg"]
-        self._gains = np.array([source.channels[column].gain for column in self._eeg])
-        self._samples = 0
-        self._next_look_s = 0.0
-        self._counts: deque[tuple[float, int]] = deque(maxlen=40)  # stamp, and samples up to it
-        self._rows: deque[Floats] = deque(maxlen=8)
+        self._meter = ContentMeter(source.channels, source.rate_hz)
+        self._gains = np.array([channel.gain for channel in source.channels])
+        self._waiting: list[Samples] = []
+        self._waiting_samples = 0
+        self._not_eeg: dict[int, str] = {}
+        self._dead: dict[int, str] = {}  # by column
+        self._signal_warnings: dict[str, str] = {}
 
-    def observe(self, samples: Samples, stamps: Floats, now_s: float) -> None:
-        self._samples += len(stamps)
-        if now_s >= self._next_look_s:
-            self._next_look_s = now_s + _LOOK_S
-            self._counts.append((stamps.item(-1), self._samples))
-            self._rows.append(samples[-1].take(self._eeg) * self._gains)
+    def observe(self, samples: Samples) -> None:
+        """Take the next (samples, channels) as they were sent."""
+        self._waiting.append(samples)
+        self._waiting_samples += len(samples)
+        if self._waiting_samples >= max(_LOOK_S * self.source.rate_hz, 16):
+            joined = np.concatenate(self._waiting)
+            self._waiting, self._waiting_samples = [], 0
+            self._meter.push(joined)
+            self._not_eeg = self._meter.findings()
+            with np.errstate(all="ignore"):
+                self._look(joined[-_MOST_ROWS:] * self._gains)
 
-    def forget_rate(self) -> None:
-        """After a gap or jump, which says nothing about the rate."""
-        self._counts.clear()
+    def kinds(self, triggers: TriggerDecoder) -> list[str]:
+        """The kind of each channel, by its header and its values so far."""
+        found = dict.fromkeys(self._not_eeg, "other") | dict.fromkeys(triggers.found, "trigger")
+        return [found.get(column, channel.kind) for column, channel in enumerate(self.source.channels)]
 
-    @property
-    def rate_hz(self) -> float | None:
-        """As measured by the stamps."""
-        if not self._counts or not self._counts[-1][0] - self._counts[0][0] >= RATE_SPAN_S:
-            return None
-        (first_s, first), (last_s, last) = self._counts[0], self._counts[-1]
-        return (last - first) / (last_s - first_s)
-
-    def figures(self) -> dict[str, Any]:
+    def figures(self, timeline: Timeline) -> dict[str, Any]:
         latency_ms = 1000 * median(self.latencies_s) if self.latencies_s else None
-        return {"rate_hz": self.rate_hz, "latency_ms": latency_ms, "late_steps": self.late_steps}
+        rate_hz = measured_rate(timeline.clock.fit)
+        return {"rate_hz": rate_hz, "latency_ms": latency_ms, "late_steps": self.late_steps}
 
-    def warnings(self) -> dict[str, str]:
+    def warnings(self, timeline: Timeline, triggers: TriggerDecoder) -> dict[str, str]:
         """By kind, so that a changing figure does not count as a new warning."""
-        found = {}
-        declared_hz, rate_hz = self.source.rate_hz, self.rate_hz
-        if rate_hz and abs(rate_hz / declared_hz - 1) > RATE_TOLERANCE:
-            found["rate"] = (
-                f"{self.source.title} declares {declared_hz:g} Hz but sends {rate_hz:.0f} Hz, so the filters "
-                "are off. Check the amplifier's setting and its radio link."
-            )
-        if len(self._rows) == self._rows.maxlen and self._eeg:
-            found |= self._amplitude_warnings(np.array(self._rows))
-        return found
+        source, clock = self.source, timeline.clock
+        samples = min(clock.samples, timeline.samples)
+        timing = clock_warnings(clock.fit, timeline.gaps, samples, source.rate_hz, source.title, is_live=True)
+        content = content_warnings(source.channels, self._not_eeg, triggers, source.title)
+        return timing | self._signal_warnings | {f"channel {name}": text for name, text in content.items()}
 
-    def _amplitude_warnings(self, rows: Floats) -> dict[str, str]:
-        is_finite = np.isfinite(rows).all(axis=0)
-        if not is_finite.all():
-            names = ", ".join(self.source.channels[self._eeg[i]].name for i in np.flatnonzero(~is_finite)[:8])
-            return {
-                "numbers": f"{self.source.title} sends NaN or infinity on {names}. Check those electrodes."
-            }
-        changes = np.sort(np.abs(np.diff(rows, axis=0)), axis=None)
-        typical = float(changes[len(changes) // 2])
-        if PLAUSIBLE_MICROVOLTS[0] <= typical <= PLAUSIBLE_MICROVOLTS[1]:
-            return {}
-        return {
-            "amplitude": f"{self.source.title} varies by about {typical:.2g} µV, an implausible "
-            "amplitude for EEG. It is not rescaled: check the cap, and the unit that the stream declares."
-        }
+    def dead_channels(self, model: Model) -> dict[str, str]:
+        """Those of the model that are flat or at the rail, each with which of the two."""
+        names = set(map(normal_name, model.channels)) if self._dead else ()
+        found = {self.source.names[column]: how for column, how in self._dead.items()}
+        return {name: how for name, how in found.items() if normal_name(name) in names}
+
+    def _look(self, microvolts: Floats) -> None:
+        channels, title = self.source.channels, self.source.title
+        eeg = [i for i, channel in enumerate(channels) if channel.kind == "eeg" and i not in self._not_eeg]
+        if not eeg:
+            return
+        signal = microvolts[:, eeg]
+        self._dead = {eeg[i]: how for i, how in dead_channels(signal).items()}
+        self._signal_warnings = amplitude_warnings(signal, title)
+        if spoiled := np.flatnonzero(~np.isfinite(signal).all(axis=0)).tolist():
+            names = ", ".join(channels[eeg[i]].name for i in spoiled[:_MOST_NAMED])
+            self._signal_warnings["numbers"] = (
+                f"{title} sends NaN or infinity on {names}. Check those electrodes."
+            )

@@ -10,23 +10,26 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bbci_online.acquisition.lsl_markers import LslMarkers
+from bbci_online.acquisition.lsl.markers import LslMarkers
+from bbci_online.acquisition.schemes import find_opener
 from bbci_online.acquisition.udp_markers import UdpMarkers
 from bbci_online.decoding.model_file import load_model
+from bbci_online.eeg.header import printable
+from bbci_online.network.bus import Bus
+from bbci_online.network.control_port import ControlPort
+from bbci_online.network.datagrams import Inbox
+from bbci_online.network.keys import Key
 from bbci_online.runtime.acquiring import Acquirer, StreamChoice
 from bbci_online.runtime.clients import STATUS_S, Clients
 from bbci_online.runtime.feedback_state import FeedbackState
+from bbci_online.runtime.loop import LiveLoop
 from bbci_online.runtime.outputs import open_destination
 from bbci_online.runtime.requests import Requests
 from bbci_online.runtime.run import Run
-from bbci_online.runtime.station import Station
 from bbci_online.runtime.status import StatusLine
-from bbci_online.wire.bus import Bus
-from bbci_online.wire.control_port import ControlPort
-from bbci_online.wire.datagrams import Inbox
-from bbci_online.wire.keys import Key
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_RESTART_S = 0.2
 _SWITCH_S = 0.0002  # the longest that another thread may keep the interpreter from a step
 
 
@@ -48,29 +51,34 @@ class LiveOptions:
 def run_live(options: LiveOptions) -> Run:
     """Acquire in this thread, serve in others, and return the last run, closed."""
     model = load_model(options.model) if options.model else None
+    find_opener(options.stream.name)  # a mistake in a URL is refused, however long one would wait
     with ExitStack() as stack:
         inbox = stack.enter_context(
             closing(Inbox(options.host, options.port, purpose="control", flag="--port"))
         )
         bus = stack.enter_context(closing(Bus(options.host, options.key)))
-        station = Station(bus, [stack.enter_context(closing(open_destination(url))) for url in options.send])
-        stack.enter_context(_stopping_on_signals(station.stopping))
-        station.start_run(model, options.model, options.record, options.params)
-        stack.callback(_finish, station)
-        for url in (each for each in options.markers if each.startswith("udp://")):
-            stack.enter_context(closing(UdpMarkers(url, station.mark)))
-        names = [each for each in options.markers if not each.startswith("udp://")]
-        markers = stack.enter_context(closing(LslMarkers(names, station.mark)))
-        acquirer, feedback = Acquirer(station, markers, options.stream, options.wait_s), FeedbackState()
-        clients = Clients(station, feedback)
-        port = ControlPort(Requests(station, acquirer, feedback).serve, options.key)
-        stack.enter_context(_thread(lambda: _answer(inbox, port), inbox.stop))
-        stack.enter_context(_thread(clients.serve, station.stopping.set))
-        stack.enter_context(_thread(lambda: _show_status(station, clients), station.stopping.set))
+        loop = LiveLoop(bus, [stack.enter_context(closing(open_destination(url))) for url in options.send])
+        stack.enter_context(_stopping_on_signals(loop.stopping))
+        loop.start_run(model, options.model, options.record, options.params)
+        stack.callback(_finish, loop)
+        for url in (url for url in options.markers if url.startswith("udp://")):
+            udp = stack.enter_context(closing(UdpMarkers(url, loop.mark_text)))
+            stack.enter_context(_thread(loop, "UDP markers", udp.listen, udp.stop))
+        names = [name for name in options.markers if not name.startswith("udp://")]
+        markers = stack.enter_context(closing(LslMarkers(names, loop.mark, loop.report_streams)))
+        acquirer, feedback = Acquirer(loop, markers, options.stream, options.wait_s), FeedbackState()
+        clients = Clients(loop, feedback)
+        port = ControlPort(Requests(loop, acquirer, feedback).serve, options.key)
+        stack.enter_context(_thread(loop, "search for markers", markers.watch, markers.stop))
+        stack.enter_context(_thread(loop, "control port", lambda: _answer(inbox, port), inbox.stop))
+        stack.enter_context(_thread(loop, "bus", clients.serve, loop.stopping.set))
+        stack.enter_context(
+            _thread(loop, "status line", lambda: _show_status(loop, clients), loop.stopping.set)
+        )
         sys.setswitchinterval(_SWITCH_S)
         gc.freeze()  # what exists now lives on, so no collection need walk through it during a step
         acquirer.acquire(options.duration_s)
-    return station.run
+    return loop.run
 
 
 def _answer(inbox: Inbox, port: ControlPort) -> None:
@@ -78,22 +86,36 @@ def _answer(inbox: Inbox, port: ControlPort) -> None:
         inbox.answer(port.answer(data), sender)
 
 
-def _show_status(station: Station, clients: Clients) -> None:
+def _show_status(loop: LiveLoop, clients: Clients) -> None:
     """In a thread of its own, since a terminal can block: selecting text in one on Windows does."""
     with suppress(OSError), closing(StatusLine()) as line:
-        while not station.stopping.wait(STATUS_S):
+        while not loop.stopping.wait(STATUS_S):
             if clients.status:
-                line.show(clients.status, station.now())
+                line.show(clients.status, loop.now())
 
 
-def _finish(station: Station) -> None:
-    with station.lock:
-        station.run.close()
+def _finish(loop: LiveLoop) -> None:
+    with loop.lock:
+        loop.run.close()
 
 
 @contextmanager
-def _thread(work: Callable[[], None], stop: Callable[[], None]) -> Iterator[None]:
-    thread = threading.Thread(target=work, daemon=True)
+def _thread(loop: LiveLoop, part: str, work: Callable[[], None], stop: Callable[[], None]) -> Iterator[None]:
+    """Do `work` beside the decoding. If it fails, the operator is told, and it begins again."""
+
+    def persist() -> None:
+        has_failed = False
+        while not (has_failed and loop.stopping.wait(_RESTART_S)):
+            try:
+                work()
+                return
+            except Exception as error:
+                loop.fail(part, error)
+                if not has_failed:  # the part that would show the alarm may be this one
+                    print(f"Alarm: {printable(loop.alarms[part])}", file=sys.stderr)
+                has_failed = True
+
+    thread = threading.Thread(target=persist, name=part, daemon=True)
     thread.start()
     try:
         yield

@@ -1,69 +1,31 @@
-"""Where results go besides the bus: `udp://`, `pyff://` and `lsl://`."""
+"""Where results go besides the bus: `udp://`, `osc://`, `pyff://` and `lsl://`."""
 
-import socket
-from typing import Any, Protocol
+from typing import Any
 
-from bbci_online.acquisition.outlets import signal_outlet
+from bbci_online.acquisition.lsl.outlets import signal_outlet
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.results import Decision, Result
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.wire.datagrams import resolved, split_address
-from bbci_online.wire.pyff import control_signal
-
-
-class Destination(Protocol):
-    def begin(self, model: Model | None) -> None:
-        """Results of this model follow."""
-
-    def send(self, result: Result, as_json: bytes) -> None:
-        """Never blocks, and never fails because nobody listens."""
-
-    def close(self) -> None: ...
+from bbci_online.network.osc import OscOutput
+from bbci_online.network.outputs import Destination, UdpOutput
 
 
 def open_destination(url: str) -> Destination:
     scheme, _, rest = url.partition("://")
     if scheme in ("udp", "pyff"):
-        return _Udp(url, is_pyff=scheme == "pyff")
+        return UdpOutput(url, is_pyff=scheme == "pyff")
+    if scheme == "osc":
+        return OscOutput(url)
     if scheme == "lsl" and rest:
-        return _Lsl(rest)
-    raise BbciError(f"Cannot send to {url!r}. Write udp://HOST:PORT, pyff://HOST:PORT or lsl://NAME.")
+        return LslOutput(rest)
+    raise BbciError(
+        f"Cannot send to {url!r}. Write udp://HOST:PORT, osc://HOST:PORT, pyff://HOST:PORT or lsl://NAME."
+    )
 
 
-class _Udp:
-    def __init__(self, url: str, is_pyff: bool) -> None:
-        host, port = split_address(url)
-        self._address, self._is_pyff = (resolved(host), port), is_pyff
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._socket.setblocking(False)
-        if self._address[0].startswith("127."):
-            self._socket.bind((self._address[0], 0))  # or the first send would bind it to every interface
-        self._steps_count = True
-
-    def begin(self, model: Model | None) -> None:
-        self._steps_count = bool(model and model.continuous)
-
-    def send(self, result: Result, as_json: bytes) -> None:
-        if isinstance(result, Decision):
-            if self._is_pyff and self._steps_count:
-                return  # Pyff has one control signal, and that is the continuous one
-            data = control_signal([result.control]) if self._is_pyff else as_json
-        elif self._steps_count:
-            data = control_signal(result.control) if self._is_pyff else as_json
-        else:
-            return
-        try:  # noqa: SIM105
-            self._socket.sendto(data, self._address)
-        except OSError:
-            pass
-
-    def close(self) -> None:
-        self._socket.close()
-
-
-class _Lsl:
+class LslOutput:
     """A stream of type Control: each output's control and `valid`, a sample a step or an event."""
 
     def __init__(self, name: str) -> None:

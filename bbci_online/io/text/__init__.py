@@ -1,0 +1,1 @@
+"""EEG in CSV and text files."""

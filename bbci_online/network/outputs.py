@@ -1,0 +1,53 @@
+"""Sending results to other programs as datagrams."""
+
+import socket
+from typing import Protocol
+
+from bbci_online.decoding.model import Model
+from bbci_online.decoding.results import Decision, Result
+from bbci_online.network.datagrams import resolved, split_address
+from bbci_online.network.pyff import control_signal
+
+
+class Destination(Protocol):
+    def begin(self, model: Model | None) -> None:
+        """Results of this model follow."""
+
+    def send(self, result: Result, as_json: bytes) -> None:
+        """Never blocks, and never fails because nobody listens."""
+
+    def close(self) -> None: ...
+
+
+class UdpOutput:
+    def __init__(self, url: str, is_pyff: bool) -> None:
+        host, port = split_address(url)
+        self._address, self._is_pyff = (resolved(host), port), is_pyff
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        if self._address[0].startswith("127."):
+            self._socket.bind((self._address[0], 0))  # or the first send would bind it to every interface
+        self._steps_count = True
+
+    def begin(self, model: Model | None) -> None:
+        self._steps_count = bool(model and model.continuous)
+
+    def send(self, result: Result, as_json: bytes) -> None:
+        if isinstance(result, Decision):
+            if self._is_pyff and self._steps_count:
+                return  # Pyff has one control signal, and that is the continuous one
+            data = control_signal([result.control]) if self._is_pyff else as_json
+        elif self._steps_count:
+            data = control_signal(result.control) if self._is_pyff else as_json
+        else:
+            return
+        self.transmit(data)
+
+    def transmit(self, data: bytes) -> None:
+        try:  # noqa: SIM105
+            self._socket.sendto(data, self._address)
+        except OSError:
+            pass
+
+    def close(self) -> None:
+        self._socket.close()
