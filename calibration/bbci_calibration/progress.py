@@ -7,6 +7,15 @@ from contextlib import contextmanager
 Progress = Callable[[float, str], None]  # takes the share that is done, and what is being done
 
 
+def silent(share: float, doing: str) -> None:
+    """Show no progress."""
+
+
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    """The progress of a step that fills the shares from `start` to `stop` of the whole."""
+    return lambda share, doing: progress(start + (stop - start) * share, doing)
+
+
 @contextmanager
 def shown_progress() -> Iterator[Progress]:
     """On standard error: a bar on a terminal, elsewhere lines that a program can follow (`42% Reading`)."""

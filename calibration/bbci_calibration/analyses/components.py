@@ -1,7 +1,4 @@
-"""Linear components and their forward models (Parra et al. 2005).
-
-All take (trials, channels, samples), already cut to the interval of interest.
-"""
+"""Linear components and their forward models (Parra et al. 2005)."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -9,32 +6,68 @@ from typing import Self
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from bbci_calibration.analyses.scores import Flags
-from bbci_calibration.methods.spatial import diagonalize, whitener
+from bbci_calibration.features.spatial import diagonalize, whitener
+from bbci_calibration.validation.scores import Flags
 from bbci_online.eeg.arrays import Floats
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Components:
-    """Filters extract components; patterns, the forward models, show where each appears on the scalp."""
+    """Linear components of the EEG.
 
-    filters: Floats  # (components, channels)
-    patterns: Floats  # (components, channels)
+    Parameters
+    ----------
+    filters : (components, channels)
+        The weights that extract each component.
+    patterns : (components, channels)
+        The forward models, which show where each appears on the scalp.
+    """
+
+    filters: Floats
+    patterns: Floats
 
     @classmethod
     def of(cls, filters: Floats, covariance: Floats) -> Self:
-        """With the patterns that best predict the channels from the components: R W (WᵀR W)⁻¹ (eq. 29)."""
+        """With the patterns that best predict the channels from the components: R W (WᵀR W)⁻¹ (eq. 29).
+
+        Parameters
+        ----------
+        filters : (components, channels)
+            The weights that extract each component.
+        covariance : (channels, channels)
+            Of the EEG.
+        """
         return cls(filters, np.linalg.pinv(filters @ covariance @ filters.T) @ filters @ covariance)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
+        """All of them in one set.
+
+        Parameters
+        ----------
+        parts
+            Sets of components of the same channels.
+        """
         return cls(np.vstack([each.filters for each in parts]), np.vstack([each.patterns for each in parts]))
 
     def sources(self, data: Floats) -> Floats:
-        """The components' time courses, (trials, components, samples)."""
+        """The components' time courses, (trials, components, samples).
+
+        Parameters
+        ----------
+        data : (trials, channels, samples)
+            Filtered trials, in any unit.
+        """
         return self.filters @ data
 
     def pick(self, indices: list[int]) -> Self:
+        """Some of the components.
+
+        Parameters
+        ----------
+        indices
+            Which, in the order wanted.
+        """
         return type(self)(self.filters[indices], self.patterns[indices])
 
     def upright(self) -> Self:
@@ -44,7 +77,15 @@ class Components:
 
 
 def evoked_difference(data: Floats, positive: Flags) -> Components:
-    """The difference of the class averages is itself a forward model (eq. 12)."""
+    """The difference of the class averages is itself a forward model (eq. 12).
+
+    Parameters
+    ----------
+    data : (trials, channels, samples)
+        Filtered trials, cut to the interval of interest.
+    positive : (trials,)
+        True for the trials of the second class.
+    """
     difference = data[positive].mean(axis=(0, 2), dtype=float) - data[~positive].mean(
         axis=(0, 2), dtype=float
     )
@@ -52,7 +93,13 @@ def evoked_difference(data: Floats, positive: Flags) -> Components:
 
 
 def maximum_power(data: Floats) -> Components:
-    """The principal components, strongest first (eq. 15)."""
+    """The principal components, strongest first (eq. 15).
+
+    Parameters
+    ----------
+    data : (trials, channels, samples)
+        Filtered trials, cut to the interval of interest.
+    """
     covariance = channel_covariance(data)
     axes = principal_axes(covariance)
     return Components.of(axes / np.linalg.norm(axes, axis=1, keepdims=True), covariance).upright()
@@ -62,6 +109,11 @@ def power_ratio(first: Floats, second: Floats) -> Components:
     """Components in falling order of their power in `second` over that in `first` (eq. 18).
 
     On two intervals of band-passed trials this is the CSP source projection of Blankertz et al. 2008.
+
+    Parameters
+    ----------
+    first, second : (trials, channels, samples)
+        Band-passed trials of two classes, or two intervals.
     """
     of_second = channel_covariance(second)
     both = channel_covariance(first) + of_second
@@ -70,7 +122,17 @@ def power_ratio(first: Floats, second: Floats) -> Components:
 
 
 def logistic_component(data: Floats, positive: Flags, penalty: float = 1.0) -> Components:
-    """Penalized logistic regression, with every sample of a trial as an example (appendix B.1)."""
+    """Penalized logistic regression, with every sample of a trial as an example (appendix B.1).
+
+    Parameters
+    ----------
+    data : (trials, channels, samples)
+        Filtered trials, cut to the interval of interest.
+    positive : (trials,)
+        True for the trials of the second class.
+    penalty
+        On the squared weights of signals with unit variance.
+    """
     samples = as_samples(data)
     samples = samples - samples.mean(axis=0)
     spread = samples.std()

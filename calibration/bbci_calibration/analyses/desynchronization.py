@@ -11,7 +11,6 @@ from bbci_calibration.analyses.drawing import (
     new_figure,
     panels,
 )
-from bbci_calibration.analyses.finding import Finding, Options
 from bbci_calibration.analyses.panels import (
     MAP_HEIGHT,
     MOTOR,
@@ -22,8 +21,9 @@ from bbci_calibration.analyses.panels import (
     with_usual,
 )
 from bbci_calibration.analyses.responses import Responses
+from bbci_calibration.analyses.result import AnalysisResult, Options
 from bbci_calibration.analyses.rhythms import band_power, conditional_erd, conventional_erd, generalized_erd
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import ResultTable
 from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
 
@@ -32,7 +32,7 @@ _STATE_RANGE = (0.1, 0.9)  # quantiles; beyond them too few trials are left
 _STATES = 25
 
 
-def averaged(responses: Responses, options: Options) -> Finding:
+def averaged(responses: Responses, options: Options) -> AnalysisResult:
     power = dict(responses.by_class(band_power(responses.data, responses.rate_hz)))
     rest = _rest(power)
     baseline, interval = responses.during(options.baseline), responses.during(options.interval_s)
@@ -52,7 +52,7 @@ def averaged(responses: Responses, options: Options) -> Finding:
     draw_map_rows(
         maps, responses.channels, rows, most=max(30, -100 * min(each.min() for each in erd.values()))
     )
-    summary = Table(
+    summary = ResultTable(
         ("channel", *(f"erd_percent {name}" for name in erd)),
         [
             (channel_label(responses.channels[at]), *(float(each[at]) for each in levels.values()))
@@ -60,16 +60,16 @@ def averaged(responses: Responses, options: Options) -> Finding:
         ],
     )
     layers = {f"erd_percent {name}": 100 * each for name, each in erd.items()}
-    values = Table.of_channels(responses.channels, "time_s", responses.times_s, layers)
+    values = ResultTable.of_channels(responses.channels, "time_s", responses.times_s, layers)
     note = (
         "Conventional ERD, against the baseline."
         if rest is None
         else "Generalized ERD, against the rest trials."
     )
-    return Finding(figure, summary, values, (note,))
+    return AnalysisResult(figure, summary, values, (note,))
 
 
-def conditional(responses: Responses, options: Options) -> Finding:
+def conditional(responses: Responses, options: Options) -> AnalysisResult:
     """ERD on one channel, given the baseline power on that or a second one."""
     power = band_power(responses.data, responses.rate_hz)
     baseline, interval = responses.during(options.baseline), responses.during(options.interval_s)
@@ -111,7 +111,9 @@ def conditional(responses: Responses, options: Options) -> Finding:
         "Without a class named rest, a rhythm's return to its mean looks like ERD that depends on the state."
     )
     notes = (f"ERD at {shown}, given the baseline power at {state}.", *([warning] if rest is None else []))
-    return Finding(figure, Table(columns, summary), Table((*columns, "time_s"), values), notes)
+    return AnalysisResult(
+        figure, ResultTable(columns, summary), ResultTable((*columns, "time_s"), values), notes
+    )
 
 
 def _rest(power: dict[str, Floats]) -> Floats | None:

@@ -7,7 +7,6 @@ import numpy as np
 from bbci_calibration.analyses.components import logistic_component
 from bbci_calibration.analyses.discrimination import az_over_time
 from bbci_calibration.analyses.drawing import colour, draw_guides, label, largest, panels
-from bbci_calibration.analyses.finding import Finding, Options, needed_contrasts
 from bbci_calibration.analyses.panels import (
     FREQUENCY,
     MAP_HEIGHT,
@@ -22,9 +21,10 @@ from bbci_calibration.analyses.panels import (
     telling_channels,
 )
 from bbci_calibration.analyses.responses import Responses
+from bbci_calibration.analyses.result import AnalysisResult, Options, needed_contrasts
 from bbci_calibration.analyses.rhythms import spectra
-from bbci_calibration.analyses.scores import Flags, az, fisher_score, signed_r2
-from bbci_calibration.analyses.table import Cell, Table
+from bbci_calibration.analyses.table import Cell, ResultTable
+from bbci_calibration.validation.scores import Flags, az, fisher_score, signed_r2
 from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
 
@@ -32,7 +32,7 @@ AZ_WINDOW_S = 0.05
 _MOST_LISTED = 8
 
 
-def averages(responses: Responses, options: Options) -> Finding:
+def averages(responses: Responses, options: Options) -> AnalysisResult:
     responses = responses.less_baseline(options.baseline)
     shown = options.shown(responses) or telling_channels(responses, responses.data)
     means = interval_means(responses, responses.data, (options.baseline[1], options.span_s[1]), 8)
@@ -41,7 +41,7 @@ def averages(responses: Responses, options: Options) -> Finding:
     )
 
 
-def class_spectra(responses: Responses, options: Options) -> Finding:
+def class_spectra(responses: Responses, options: Options) -> AnalysisResult:
     data = responses.within(options.interval_s).data
     frequencies_hz, decibels = spectra(data, responses.rate_hz, options.band_hz)
     if not len(frequencies_hz):
@@ -51,7 +51,7 @@ def class_spectra(responses: Responses, options: Options) -> Finding:
     return _compared(responses, frequencies_hz, decibels, means, shown, (FREQUENCY, "Power (dB)"), options)
 
 
-def discrimination(responses: Responses, options: Options) -> Finding:
+def discrimination(responses: Responses, options: Options) -> AnalysisResult:
     responses = responses.less_baseline(options.baseline)
     contrasts = needed_contrasts(responses)
     window = min(max(1, round(AZ_WINDOW_S * responses.rate_hz)), responses.data.shape[2])
@@ -88,7 +88,7 @@ def discrimination(responses: Responses, options: Options) -> Finding:
     note = (
         f"The threshold and p come from {options.permutations} shuffles, and allow for the number of windows."
     )
-    return Finding(figure, Table(columns, summary), Table(columns, values), (note,))
+    return AnalysisResult(figure, ResultTable(columns, summary), ResultTable(columns, values), (note,))
 
 
 def _pattern(data: Floats, positive: Flags) -> Floats:
@@ -113,7 +113,7 @@ def _compared(
     shown: Sequence[int],
     units: tuple[str, str],
     options: Options,
-) -> Finding:
+) -> AnalysisResult:
     """Class means of (trials, channels, x), and their scores over x and on the scalp."""
     contrasts = responses.contrasts()
     matrix_height = [min(2.8, 1 + 0.15 * len(responses.channels))] if contrasts else []
@@ -133,9 +133,11 @@ def _compared(
         for name, measure in (("signed_r2", signed_r2), ("fisher", fisher_score), ("az", az)):
             layers[name + suffix] = measure(values, positive)
         ranked = np.maximum(ranked, np.abs(layers["signed_r2" + suffix]))
-    whole = Table.of_channels(responses.channels, "time_s" if units[0] == TIME else "frequency_hz", x, layers)
+    whole = ResultTable.of_channels(
+        responses.channels, "time_s" if units[0] == TIME else "frequency_hz", x, layers
+    )
     peaks = ranked.argmax(axis=1)
     best = np.argsort(-ranked.max(axis=1))[:_MOST_LISTED]
-    return Finding(
-        figure, Table(whole.columns, [whole.rows[each * len(x) + peaks[each]] for each in best]), whole
+    return AnalysisResult(
+        figure, ResultTable(whole.columns, [whole.rows[each * len(x) + peaks[each]] for each in best]), whole
     )

@@ -1,12 +1,15 @@
 """When two classes differ: Az over time, with a permutation threshold (Parra et al. 2005)."""
 
 from dataclasses import dataclass
+from operator import getitem
 
 import numpy as np
 from scipy.special import expit
 
-from bbci_calibration.analyses.scores import Flags, az
-from bbci_online.eeg.arrays import Floats
+from bbci_calibration.validation.folds import block_folds
+from bbci_calibration.validation.loop import cross_validate
+from bbci_calibration.validation.scores import Flags, az
+from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.errors import BbciError
 
 LEVEL = 0.05
@@ -31,6 +34,24 @@ def az_over_time(
 
     Trials are tested in chronological blocks. The threshold comes from doing all of it again with
     shuffled labels, and keeping each shuffle's best window.
+
+    Parameters
+    ----------
+    data : (trials, channels, samples)
+        Filtered trials, in any unit.
+    positive : (trials,)
+        True for the trials of the second class.
+    window
+        The samples in each stretch.
+    folds
+        How many blocks.
+    permutations, seed
+        How many shuffles, and the seed of their order.
+
+    Returns
+    -------
+    AzCurve
+        `az` and `p` of (stretches,), and the `threshold` at 5 %.
     """
     rank = int(LEVEL * (permutations + 1))
     if rank < 1:
@@ -66,12 +87,11 @@ def logistic_weights(features: Floats, labellings: Flags) -> Floats:
 
 
 def _held_out_scores(features: Floats, labellings: Flags, folds: int) -> Floats:
-    scores = np.empty(labellings.shape)
-    for test in np.array_split(np.arange(len(features)), folds):
-        training = np.delete(features, test, axis=0)
-        mean = training.mean(axis=0)
-        spread = (training - mean).std() or 1.0
-        weights = logistic_weights((training - mean) / spread, np.delete(labellings, test, axis=0))
+    def outputs(rows: Integers) -> Floats:
+        centred = features - features[rows].mean(axis=0)
+        scaled = centred / (centred[rows].std() or 1.0)
         # Without the bias, which follows each fold's share of the classes and would pull Az below chance.
-        scores[test] = (features[test] - mean) / spread @ weights[:-1]
-    return scores
+        scores: Floats = scaled @ logistic_weights(scaled[rows], labellings[rows])[:-1]
+        return scores
+
+    return cross_validate(block_folds(np.arange(len(features)), folds), outputs).held_out(getitem)

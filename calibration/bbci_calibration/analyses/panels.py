@@ -21,7 +21,7 @@ from bbci_calibration.analyses.drawing import (
 )
 from bbci_calibration.analyses.responses import Responses
 from bbci_calibration.analyses.scalp import Scalp
-from bbci_calibration.analyses.scores import fisher_score, signed_r2
+from bbci_calibration.validation.scores import fisher_score, signed_r2
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.channels import normal_name
 

@@ -1,6 +1,7 @@
 """Analyses that project the channels on a few components, and show their forward models."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,51 +17,51 @@ from bbci_calibration.analyses.components import (
     power_ratio,
 )
 from bbci_calibration.analyses.drawing import channel_label, draw_curves, draw_guides, label, new_figure
-from bbci_calibration.analyses.finding import Finding, Options, needed_contrasts
 from bbci_calibration.analyses.panels import TIME, draw_class_means
 from bbci_calibration.analyses.responses import Responses
+from bbci_calibration.analyses.result import AnalysisResult, Options, needed_contrasts
 from bbci_calibration.analyses.rhythms import band_power, conventional_erd
 from bbci_calibration.analyses.scalp import Scalp
-from bbci_calibration.analyses.scores import Flags, az
 from bbci_calibration.analyses.separation import erp_ica, erp_snr, fast_ica, tdsep
-from bbci_calibration.analyses.table import Cell, Table
-from bbci_calibration.training.validation import chronological_folds
+from bbci_calibration.analyses.table import Cell, ResultTable
+from bbci_calibration.validation.folds import INNER_FOLDS, chronological_folds
+from bbci_calibration.validation.loop import cross_validate
+from bbci_calibration.validation.scores import Flags, az
 from bbci_online.eeg.arrays import Floats, Integers
 
-_FOLDS = 4
 _MOST_DRAWN = 5
 _HELD_OUT = "Curves and figures come from trials that the filter was not fitted on; the maps from all trials."
 
 
-def difference(responses: Responses, options: Options) -> Finding:
+def difference(responses: Responses, options: Options) -> AnalysisResult:
     return _discriminant(responses, options, evoked_difference)
 
 
-def logistic(responses: Responses, options: Options) -> Finding:
+def logistic(responses: Responses, options: Options) -> AnalysisResult:
     return _discriminant(responses, options, logistic_component)
 
 
-def strongest(responses: Responses, options: Options) -> Finding:
+def strongest(responses: Responses, options: Options) -> AnalysisResult:
     responses = responses.less_baseline(options.baseline)
     return _decomposition(responses.within(options.interval_s), maximum_power)
 
 
-def principal(responses: Responses, options: Options) -> Finding:
+def principal(responses: Responses, options: Options) -> AnalysisResult:
     return _decomposition(responses.less_baseline(options.baseline), maximum_power)
 
 
-def independent(responses: Responses, options: Options) -> Finding:
+def independent(responses: Responses, options: Options) -> AnalysisResult:
     return _decomposition(responses, fast_ica)
 
 
-def decorrelated(responses: Responses, options: Options) -> Finding:
-    return _decomposition(responses, tdsep)
+def decorrelated(responses: Responses, options: Options) -> AnalysisResult:
+    return _decomposition(responses, partial(tdsep, rate_hz=responses.rate_hz))
 
 
-def ratio(responses: Responses, options: Options) -> Finding:
+def ratio(responses: Responses, options: Options) -> AnalysisResult:
     """The components with the lowest and the highest ratio of power between classes."""
     data, interval = responses.within(options.interval_s).data, responses.during(options.interval_s)
-    sheet = _Sheet(responses, 2 * len(needed_contrasts(responses)), ("ratio_db", "az"))
+    figure = _ComponentFigure(responses, 2 * len(needed_contrasts(responses)), ("ratio_db", "az"))
     for title, positive in responses.contrasts().items():
 
         def fit(rows: Integers, positive: Flags = positive) -> Components:
@@ -71,17 +72,19 @@ def ratio(responses: Responses, options: Options) -> Finding:
         for index, end in enumerate(("highest", "lowest")):
             levels = decibels[:, index, interval].mean(axis=1)
             figures = levels[positive].mean() - levels[~positive].mean(), az(levels, positive)
-            axes = sheet.add(f"{title}, {end} ratio", found.pick([index]), figures, "Power (dB)")
+            axes = figure.add(f"{title}, {end} ratio", found.pick([index]), figures, "Power (dB)")
             draw_class_means(axes, responses, responses.times_s, decibels[:, index])
             draw_guides(axes, x=0, span=options.interval_s)
-    return sheet.finding(_HELD_OUT)
+    return figure.result(_HELD_OUT)
 
 
-def source_projection(responses: Responses, options: Options) -> Finding:
+def source_projection(responses: Responses, options: Options) -> AnalysisResult:
     """For each class the component that loses most power after the baseline, beside the best channel."""
     before, after = (responses.within(each).data for each in (options.baseline, options.interval_s))
     baseline, interval = responses.during(options.baseline), responses.during(options.interval_s)
-    sheet = _Sheet(responses, len(responses.classes), ("erd_percent source", "erd_percent best channel"))
+    figure = _ComponentFigure(
+        responses, len(responses.classes), ("erd_percent source", "erd_percent best channel")
+    )
     for index, name in enumerate(responses.classes):
         own = responses.labels == index
 
@@ -93,75 +96,73 @@ def source_projection(responses: Responses, options: Options) -> Finding:
 
         found, sources = _cross_fitted(responses, fit)
         erd = 100 * conventional_erd(band_power(sources[own], responses.rate_hz), baseline)
-        axes = sheet.add(label(name), found.pick([0]), erd[:, interval].mean(axis=1), "Change of power (%)")
+        axes = figure.add(label(name), found.pick([0]), erd[:, interval].mean(axis=1), "Change of power (%)")
         draw_curves(axes, responses.times_s, {"CSP source": erd[0], "best channel": erd[1]})
         draw_guides(axes, x=0, y=0, span=options.interval_s)
-    return sheet.finding(_HELD_OUT)
+    return figure.result(_HELD_OUT)
 
 
-def regularized(responses: Responses, options: Options) -> Finding:
+def regularized(responses: Responses, options: Options) -> AnalysisResult:
     """Lemm's ICA of the last class's trials; every other one is kept back to test the gain."""
     trials = responses.data[responses.labels == len(responses.classes) - 1]
-    found = erp_ica(trials[::2])
+    found = erp_ica(trials[::2], rate_hz=responses.rate_hz)
     sources = found.components.sources(trials[1::2])
     snr = erp_snr(sources)
-    sheet = _Sheet(responses, 2, ("strength", "snr fitted", "snr held out"))
+    figure = _ComponentFigure(responses, 2, ("strength", "snr fitted", "snr held out"))
     for title, index in (("plain ICA", 0), ("regularized ICA", found.best)):
         figures = found.strengths[index], found.snr[index], snr[index]
-        axes = sheet.add(title, found.components.pick([index]), figures, "Component")
+        axes = figure.add(title, found.components.pick([index]), figures, "Component")
         mean, spread = sources[:, index].mean(axis=0), sources[:, index].std(axis=0)
         name = responses.classes[-1]
         draw_curves(axes, responses.times_s, {name: mean / spread.mean()}, {name: spread / spread.mean()})
         draw_guides(axes, x=0, y=0)
     gain = f"Regularization multiplies the signal-to-noise ratio by {snr[found.best] / (snr[0] or 1):.2f}."
-    return sheet.finding(
+    return figure.result(
         gain, "Curves show the mean and the standard deviation of trials left out of the fit."
     )
 
 
 def _discriminant(
     responses: Responses, options: Options, recipe: Callable[[Floats, Flags], Components]
-) -> Finding:
+) -> AnalysisResult:
     responses = responses.less_baseline(options.baseline)
     data, interval = responses.within(options.interval_s).data, responses.during(options.interval_s)
-    sheet = _Sheet(responses, len(needed_contrasts(responses)), ("az",))
+    figure = _ComponentFigure(responses, len(needed_contrasts(responses)), ("az",))
     for title, positive in responses.contrasts().items():
 
         def fit(rows: Integers, positive: Flags = positive) -> Components:
             return recipe(data[rows], positive[rows])
 
         found, sources = _cross_fitted(responses, fit)
-        axes = sheet.add(title, found, (az(sources[:, 0, interval].mean(axis=1), positive),), "Component")
+        axes = figure.add(title, found, (az(sources[:, 0, interval].mean(axis=1), positive),), "Component")
         draw_class_means(axes, responses, responses.times_s, sources[:, 0])
         draw_guides(axes, x=0, y=0, span=options.interval_s)
-    return sheet.finding(_HELD_OUT)
+    return figure.result(_HELD_OUT)
 
 
-def _decomposition(responses: Responses, decompose: Callable[[Floats], Components]) -> Finding:
+def _decomposition(responses: Responses, decompose: Callable[[Floats], Components]) -> AnalysisResult:
     found = decompose(responses.data)
     covariance = channel_covariance(responses.data)
     variances = np.vecdot(found.filters @ covariance, found.filters) * np.square(found.patterns).sum(axis=1)
-    sheet = _Sheet(responses, min(_MOST_DRAWN, len(variances)), ("variance_share", "erp_snr"))
+    figure = _ComponentFigure(responses, min(_MOST_DRAWN, len(variances)), ("variance_share", "erp_snr"))
     for index, share in enumerate(variances[:_MOST_DRAWN] / np.trace(covariance)):
         source = found.pick([index]).sources(responses.data)
-        axes = sheet.add(
+        axes = figure.add(
             f"component {index + 1}", found.pick([index]), (share, erp_snr(source)[0]), "Component"
         )
         draw_class_means(axes, responses, responses.times_s, source[:, 0])
         draw_guides(axes, x=0, y=0)
-    return sheet.finding()
+    return figure.result()
 
 
 def _cross_fitted(responses: Responses, fit: Callable[[Integers], Components]) -> tuple[Components, Floats]:
     """The components of all trials, and each trial's sources under filters fitted without it."""
-    found = fit(np.arange(len(responses.data)))
-    sources = np.empty((len(responses.data), len(found.filters), responses.data.shape[2]))
-    for learned, tested in chronological_folds(responses.labels, _FOLDS):
-        sources[tested] = fit(learned).sources(responses.data[tested])
-    return found, sources
+    folds = cross_validate(chronological_folds(responses.labels, INNER_FOLDS), fit)
+    sources = folds.held_out(lambda found, rows: found.sources(responses.data[rows]))
+    return fit(np.arange(len(responses.data))), sources
 
 
-class _Sheet:
+class _ComponentFigure:
     """A figure and its tables, filled a component at a time: pattern, filter, and time course."""
 
     def __init__(self, responses: Responses, rows: int, measures: Sequence[str]) -> None:
@@ -188,10 +189,13 @@ class _Sheet:
         ]
         return right  # type: ignore[no-any-return]
 
-    def finding(self, *notes: str) -> Finding:
+    def result(self, *notes: str) -> AnalysisResult:
         self._grid[0, 2].legend(handlelength=1)
         self._grid[-1, 2].set_xlabel(TIME)
-        summary = Table(("component", "peak", *self._measures), self._summary)
-        return Finding(
-            self._figure, summary, Table(("component", "channel", "pattern", "filter"), self._values), notes
+        summary = ResultTable(("component", "peak", *self._measures), self._summary)
+        return AnalysisResult(
+            self._figure,
+            summary,
+            ResultTable(("component", "channel", "pattern", "filter"), self._values),
+            notes,
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bbci_calibration.methods.montage import common_average, laplace
+from bbci_calibration.data.montage import common_average, laplace
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.positions import has_position
 

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.signal import butter
 
 from bbci_calibration.analyses.drawing import Span, label
-from bbci_calibration.analyses.scores import Flags
-from bbci_calibration.events.windows import Signals
-from bbci_calibration.methods.epochs import ORDER, Band, band_pass
-from bbci_calibration.training.classes import Classes
-from bbci_calibration.training.validation import MIN_TRIALS
+from bbci_calibration.data.classes import Classes
+from bbci_calibration.data.epochs import ORDER, Band, band_pass
+from bbci_calibration.data.signals import MIN_TRIALS, LeftOut, Signals
+from bbci_calibration.validation.scores import Flags
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.errors import BbciError
 
@@ -74,8 +73,10 @@ def filter_sections(band_hz: Band, rate_hz: float) -> Floats:
     return np.vstack((lower, butter(ORDER, min(band_hz[1], 0.45 * rate_hz), fs=rate_hz, output="sos")))
 
 
-def cut_responses(signals: Signals, classes: Classes, span_s: Span, band_hz: Band) -> tuple[Responses, int]:
-    """The trials that lie in unbroken signal, and how many others there were."""
+def cut_responses(
+    signals: Signals, classes: Classes, span_s: Span, band_hz: Band
+) -> tuple[Responses, tuple[LeftOut, ...]]:
+    """The trials that lie in unbroken signal, and the others."""
     start, stop = (round(time_s * signals.rate_hz) for time_s in span_s)
     events = signals.events(classes, start, stop)
     counts = np.bincount(events.labels, minlength=len(classes))
@@ -95,7 +96,7 @@ def cut_responses(signals: Signals, classes: Classes, span_s: Span, band_hz: Ban
         signals.rate_hz / stride,
         start / signals.rate_hz,
     )
-    return responses, len(events.left_out)
+    return responses, events.left_out
 
 
 def outliers(data: Floats) -> Flags:

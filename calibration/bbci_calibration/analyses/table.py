@@ -17,7 +17,7 @@ Cell = str | int | float | None
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class ResultTable:
     """Rows under named columns. None and NaN stand for what is not defined."""
 
     columns: Sequence[str]

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from bbci_online.commands.options import Channels, Json
+from bbci_calibration.commands.options import Bad, Eyes, pair
+from bbci_online.commands.options import Channels, Json, MarkerStreams
 from bbci_online.eeg.channels import naming
-from bbci_online.errors import BbciError
 from bbci_online.storage import check_replaceable
 
 Seconds = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
@@ -31,8 +31,11 @@ def analyze(
     show: str | None = None,
     score: str | None = None,
     permutations: int | None = None,
+    bad: Bad = None,
+    eyes: Eyes = None,
     channels: Channels = None,
     stream: str | None = None,
+    markers: MarkerStreams = None,
     json: Json = False,
 ) -> None:
     """Analyze recordings of one participant: draw a figure, and print a table.
@@ -69,53 +72,45 @@ def analyze(
     stream
         The EEG stream, where a file has several.
     """
-    from bbci_calibration.analyses import catalog  # slow to import
+    from bbci_calibration.analyses import registry  # slow to import
     from bbci_calibration.analyses.drawing import check_format, save_figure
-    from bbci_online.files.reading import read_recording
+    from bbci_online.io.reading import read_recording
 
     options = {
-        "span_s": _pair("--span", span),
-        "band_hz": _pair("--band", band),
-        "interval_s": _pair("--interval", interval),
-        "baseline_s": _pair("--baseline", baseline),
+        "span_s": pair("--span", span, "numbers", "-0.2,0.8"),
+        "band_hz": pair("--band", band, "numbers", "8,13"),
+        "interval_s": pair("--interval", interval, "numbers", "0.5,3.5"),
+        "baseline_s": pair("--baseline", baseline, "numbers", "-0.2,0"),
         "reference": reference,
         "show": tuple(word.strip() for word in show.split(",")) if show else None,
         "score": score,
         "permutations": permutations,
     }
-    catalog.find_analysis(name, options)
-    out, inputs = out or Path(f"{name}.png"), tuple(files)
+    registry.find_analysis(name, options)
+    out, inputs = out or Path(f"{name}.png"), tuple(filter(None, (*files, eyes)))
     check_format(out)
     for path in filter(None, (out, csv)):
         check_replaceable(path, inputs=inputs)
     names = naming(channels) if channels else None
-    recordings = [read_recording(path, stream=stream, channels=names) for path in files]
+    recordings = [read_recording(path, stream=stream, channels=names, markers=markers) for path in inputs]
     for warning in (each for recording in recordings for each in recording.warnings):
         print(warning, file=sys.stderr)
-    finding = catalog.analyze(name, recordings, classes, **options)
-    save_figure(finding.figure, out, inputs=inputs)
+    result = registry.analyze(
+        name, recordings[: len(files)], classes, bad=bad, eyes=eyes and recordings[-1], **options
+    )
+    save_figure(result.figure, out, inputs=inputs)
     if csv:
-        finding.values.write_csv(csv, inputs=inputs)
+        result.values.write_csv(csv, inputs=inputs)
     if json:
         print(
             dumps(
                 {
                     "analysis": name,
-                    "table": finding.table.records(),
-                    "notes": finding.notes,
+                    "table": result.table.records(),
+                    "notes": result.notes,
                     "figure": str(out),
                 }
             )
         )
     else:
-        print(finding.table, "", *finding.notes, f"Figure: {out}", sep="\n")
-
-
-def _pair(flag: str, text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        first, second = map(float, text.split(","))
-    except ValueError:
-        raise BbciError(f"{flag} takes two numbers and a comma, as in {flag} 0.5,3.5.") from None
-    return first, second
+        print(result.table, "", *result.notes, f"Figure: {out}", sep="\n")

@@ -9,25 +9,25 @@ from pathlib import Path
 from typing import Any
 
 from bbci_feedback.game import PARADIGMS, built_in, find_game
+from bbci_feedback.window.frame_loop import FrameLoop
 from bbci_feedback.window.opening import (
     Changes,
     DisplayNumber,
     Fullscreen,
     Headless,
     Seed,
+    connected,
     first_run,
     open_display,
-    seated,
 )
-from bbci_feedback.window.playing import Playing
-from bbci_feedback.window.progress import Progress
+from bbci_feedback.window.progress import TerminalProgress
 from bbci_online.commands.options import Channels, Host, Json, KeyFile, Lan, Port
 from bbci_online.errors import BbciError, unknown
-from bbci_online.session.processes import Processes
+from bbci_online.network.control import DEFAULT_PORT, NoAnswer, Rig
+from bbci_online.network.link import Link
+from bbci_online.processes.children import Processes
+from bbci_online.processes.ports import LOOPBACK
 from bbci_online.storage import unused
-from bbci_online.wire.control import DEFAULT_PORT, NoAnswer, Rig
-from bbci_online.wire.datagrams import LOOPBACK
-from bbci_online.wire.link import Link
 
 # The file that is being written, and a function that raises if its loop has failed.
 Recorder = Iterator[tuple[Path, Callable[[], None]]]
@@ -63,7 +63,8 @@ def calibrate(
     paradigm
         imagery, eyes, selfpaced, oddball, or a Python file. 'bbci feedback NAME --settings' lists settings.
     stream
-        The name or source id of an LSL stream, or rda://HOST:PORT. By default the only one of type EEG.
+        The name or source id of an LSL stream, rda://HOST:PORT, or brainflow://BOARD?OPTION=VALUE.
+        By default the only LSL stream of type EEG.
     """
     if not paradigm.endswith(".py") and paradigm not in built_in(PARADIGMS):
         raise unknown("paradigm", paradigm, built_in(PARADIGMS))
@@ -84,10 +85,10 @@ def calibrate(
     with recorder as (file, check_loop):
         print(f"Recording to {file}", file=sys.stderr)
         screen = open_display(driver.game.name, fullscreen=fullscreen, display=display, headless=headless)
-        with closing(screen), seated([rig]) as seats:
-            playing, progress = Playing(driver, screen, seats, once=True), Progress()
+        with closing(screen), connected([rig]) as connections:
+            playing, progress = FrameLoop(driver, screen, connections, once=True), TerminalProgress()
 
-            def after_frame(playing: Playing) -> None:
+            def after_frame(playing: FrameLoop) -> None:
                 check_loop()
                 progress(playing)
 

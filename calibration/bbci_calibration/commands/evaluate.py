@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from bbci_calibration.progress import shown_progress
-from bbci_online.commands.options import Channels, Json
+from bbci_online.commands.options import Channels, Json, MarkerStreams
 from bbci_online.decoding.model_file import load_model
 from bbci_online.eeg.channels import naming
 from bbci_online.errors import BbciError
@@ -25,6 +25,7 @@ def evaluate(
     validation: Annotated[str | None, _COMPARING] = None,
     folds: Annotated[int | None, _COMPARING] = None,
     window: Annotated[float | None, _COMPARING] = None,
+    adapt: Annotated[str | None, _COMPARING] = None,
     group: Annotated[str | None, _COMPARING] = None,
     sweep: Annotated[list[str] | None, _SWEEPING] = None,
     model: Annotated[Path | None, _SWEEPING] = None,
@@ -36,6 +37,7 @@ def evaluate(
     dask: str | None = None,
     channels: Channels = None,
     stream: str | None = None,
+    markers: MarkerStreams = None,
     json: Json = False,
 ) -> None:
     """Compare methods over recordings, or sweep the live parameters over a run.
@@ -52,11 +54,14 @@ def evaluate(
     paradigm
         imagery (the default), selfpaced, erp or error.
     validation
-        chronological (the default), forward, runs, kfold or loo.
+        chronological (the default), forward, runs, days, people, kfold or loo.
     folds
         For chronological and kfold; 8 by default.
     window
         Milliseconds of signal behind each output.
+    adapt
+        off, bias or supervised: let the models adapt to each tested trial after it is scored. By default only
+        the methods generic and coadaptive do.
     group
         Whose a file is: auto (the default), file, folder, or a regular expression that finds it in the path.
     sweep
@@ -78,8 +83,14 @@ def evaluate(
     stream
         The EEG stream, where a file has several.
     """
-    reading = {"classes": classes, "stream": stream, "channels": naming(channels) if channels else None}
+    reading = {
+        "classes": classes,
+        "stream": stream,
+        "markers": markers,
+        "channels": naming(channels) if channels else None,
+    }
     comparing = {"methods": methods, "paradigm": paradigm, "validation": validation, "folds": folds}
+    comparing |= {"adapt": adapt}
     simulating = {"user": user, "seeds": seeds}
     if sweep:
         _refuse("a sweep", **comparing, window=window, group=group)

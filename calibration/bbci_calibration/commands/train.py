@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bbci_calibration.progress import shown_progress
-from bbci_online.commands.options import Channels, Json
+from bbci_calibration.commands.options import Bad, Eyes, pair
+from bbci_calibration.progress import part_of, shown_progress
+from bbci_online.commands.options import Channels, Json, MarkerStreams
 from bbci_online.decoding.model import STEP_MS
 from bbci_online.decoding.model_file import load_model, save_model
 from bbci_online.eeg.channels import naming
-from bbci_online.errors import BbciError
-from bbci_online.storage import check_replaceable
+from bbci_online.storage import check_replaceable, keep_backup
 
 if TYPE_CHECKING:
     from bbci_calibration.training.result import Training
@@ -27,15 +27,19 @@ def train(
     window: float | None = None,
     step: float = STEP_MS,
     interval: str | None = None,
+    band: str | None = None,
+    use: str | None = None,
+    bad: Bad = None,
     keep: int | None = None,
     earlier: list[Path] | None = None,
-    eyes: Path | None = None,
+    eyes: Eyes = None,
     disturbance: Path | None = None,
     lead: float | None = None,
     false_alarms: float | None = None,
     extend: Path | None = None,
     channels: Channels = None,
     stream: str | None = None,
+    markers: MarkerStreams = None,
     no_report: bool = False,
     as_json: Json = False,
 ) -> None:
@@ -48,9 +52,9 @@ def train(
     classes
         Each class with its marker, as in left=T1,right=T2. The first of two is the negative one.
     out
-        The model file to write. Its report gets the same name, with .html.
+        The model file to write. One that is there is kept as a backup. The report gets the name with .html.
     paradigm
-        imagery, selfpaced, erp or error.
+        imagery, selfpaced, erp, error, or the kind of a plug-in.
     method
         auto, csp, fbcsp, blankertz, riemann and more; parts join with +, as in csp+slow+prob.
     window
@@ -59,12 +63,14 @@ def train(
         Milliseconds between outputs.
     interval
         Seconds after the cue to learn from; by default 0.5,4. It never runs past the cue's end.
+    band
+        The band to read in Hz, as in 8,13, in place of the method's own. The report's spectra help to choose.
+    use
+        Learn from just these channels, as in C3,Cz,C4.
     keep
         Choose this many classes, those that separate best. By default all of --classes, or else two.
     earlier
         A recording of an earlier day, to learn from but not to test on. May be repeated.
-    eyes
-        An eye calibration: blinks and eye movements are subtracted.
     disturbance
         A recording of what the method icsp is to ignore, such as rest with closed eyes.
     lead
@@ -83,10 +89,11 @@ def train(
     with shown_progress() as progress:
         progress(0.0, "Reading")
         from bbci_calibration import training  # slow to import
-        from bbci_online.files.reading import read_recording
+        from bbci_online.io.reading import read_recording
+        from bbci_online.recording.session_info import read_session_info
 
         names = naming(channels) if channels else None
-        read = {path: read_recording(path, stream=stream, channels=names) for path in inputs}
+        read = {path: read_recording(path, stream=stream, channels=names, markers=markers) for path in inputs}
         result = training.train(
             [read[path] for path in files],
             classes,
@@ -94,8 +101,11 @@ def train(
             method=method,
             window_ms=window,
             step_ms=step,
-            progress=lambda share, doing: progress(0.1 + 0.75 * share, doing),
-            interval_s=None if interval is None else _interval(interval),
+            progress=part_of(progress, 0.1, 0.85),
+            interval_s=pair("--interval", interval, "times in seconds", "0.5,3.5"),
+            band=pair("--band", band, "frequencies in Hz", "8,13"),
+            use=use,
+            bad=bad,
             keep=keep,
             earlier=[read[path] for path in earlier] if earlier else None,
             eyes=eyes and read[eyes],
@@ -104,24 +114,18 @@ def train(
             false_alarms=false_alarms,
             extend=load_model(extend) if extend else None,
         )
-        result = result.warned(*(warning for each in read.values() for warning in each.warnings))
+        if session := read_session_info(files[-1]):
+            result = result.adding(figures={"session": session})
         read.clear()  # the report needs the memory
+        backup = keep_backup(out)
         save_model(result.model, out)
         report = None
         if not no_report:
             progress(0.85, "Writing the report")
             result, report = _reported(result, out, inputs)
         progress(1.0, "Done")
-    paths = {"model": str(out), "report": report and str(report)}
-    print(json.dumps(result.summary() | paths) if as_json else _described(result, out, report))
-
-
-def _interval(text: str) -> tuple[float, float]:
-    try:
-        start_s, end_s = map(float, text.split(","))
-    except ValueError:
-        raise BbciError("--interval takes two times in seconds, as in 0.5,3.5.") from None
-    return start_s, end_s
+    paths = {"model": str(out), "report": report and str(report), "backup": backup and str(backup)}
+    print(json.dumps(result.summary() | paths) if as_json else _described(result, out, report, backup))
 
 
 def _reported(result: "Training", out: Path, inputs: tuple[Path, ...]) -> tuple["Training", Path | None]:
@@ -136,7 +140,7 @@ def _reported(result: "Training", out: Path, inputs: tuple[Path, ...]) -> tuple[
     return result, path
 
 
-def _described(result: "Training", out: Path, report: Path | None) -> str:
+def _described(result: "Training", out: Path, report: Path | None, backup: Path | None) -> str:
     estimate = result.estimate
     low, high = estimate.interval
     verdict = "better than chance" if result.usable else "NOT better than chance"
@@ -149,6 +153,7 @@ def _described(result: "Training", out: Path, report: Path | None) -> str:
         *(("Warning", warning) for warning in result.warnings),
         ("Advice", result.advice),
         ("Model", str(out)),
+        *([("Backup", f"{backup}, the model that was there before")] if backup else []),
         *([("Report", str(report))] if report else []),
     ]
     return "\n".join(f"{name:<10}{text}" for name, text in rows)

@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 import joblib
 from threadpoolctl import threadpool_limits
 
-from bbci_calibration.progress import Progress
+from bbci_calibration.progress import Progress, silent
 from bbci_online import __version__, plugins
 from bbci_online.errors import BbciError
+from bbci_online.io.readers import files_of
 from bbci_online.storage import replacing
 
 Outcome = dict[str, Any]  # JSON; that of a job that failed holds only `error`
 
 VERSION = 1  # of the files that keep outcomes
-_COMPANIONS = {".vhdr": (".eeg", ".vmrk", ".dat"), ".set": (".fdt",)}  # files that a header points to
 _CONNECT_S = 10
 
 
-class Job(NamedTuple):
+class EvaluationJob(NamedTuple):
     title: str
     depends_on: object  # all that decides the outcome: settings, and the `fingerprint` of files
     work: Callable[[], Outcome]
@@ -32,20 +32,38 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Workers:
-    """Where jobs run, and where their outcomes are kept."""
+    """Where jobs run, and where their outcomes are kept.
 
-    jobs: int | None = None  # at once; by default one on each core
-    dask: str | None = None  # the address of a scheduler
-    cache: Path | None = None  # a folder
+    Parameters
+    ----------
+    jobs
+        How many run at once. By default one on each core.
+    dask
+        The address of a Dask scheduler, to run on its cluster.
+    cache
+        A folder for outcomes. A job runs again only if its files, settings, plug-ins or the version differ.
+    progress
+        Is called with the share that is done, from 0 to 1, and the job that has just ended.
+    """
+
+    jobs: int | None = None
+    dask: str | None = None
+    cache: Path | None = None
     progress: Progress | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and not 1 <= self.jobs <= 1024:
             raise BbciError("--jobs must be from 1 to 1024.")
 
-    def run(self, jobs: Sequence[Job]) -> list[Outcome]:
-        """The outcome of each job. Failures are not kept, so they are tried again."""
-        progress = self.progress or (lambda share, doing: None)
+    def run(self, jobs: Sequence[EvaluationJob]) -> list[Outcome]:
+        """The outcome of each job. Failures are not kept, so they are tried again.
+
+        Parameters
+        ----------
+        jobs
+            Each with its `title`, all that it `depends_on`, and its `work`, which returns JSON.
+        """
+        progress = self.progress or silent
         added = [
             fingerprint(Path(path)) for path in os.environ.get(plugins.VARIABLE, "").split(os.pathsep) if path
         ]
@@ -91,9 +109,9 @@ class Workers:
 
 
 def fingerprint(path: Path) -> str:
-    """Stands for what a file holds, wherever it lies."""
+    """Stands for what a file holds, with all that are read with it, wherever they lie."""
     digests = []
-    for part in (path, *(path.with_suffix(each) for each in _COMPANIONS.get(path.suffix.lower(), ()))):
+    for part in files_of(path):
         try:
             with part.open("rb") as file:
                 digests.append(file_digest(file, "sha256").hexdigest())
@@ -102,7 +120,7 @@ def fingerprint(path: Path) -> str:
     return "+".join(digests)
 
 
-def failures(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> list[str]:
+def failures(jobs: Sequence[EvaluationJob], outcomes: Sequence[Outcome]) -> list[str]:
     """What went wrong, each thing once. If nothing succeeded, the first failure is raised."""
     failed: dict[str, list[str]] = {}
     for job, outcome in zip(jobs, outcomes, strict=True):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from bbci_calibration.analyses.drawing import save_figure
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import ResultTable
 
 
 class Evaluation(NamedTuple):
     figure: Figure
-    table: Table  # a row for each method, or each setting
-    values: Table  # and for each participant, or each run
+    table: ResultTable  # a row for each method, or each setting
+    values: ResultTable  # and for each participant, or each run
     notes: list[str]
     problems: list[str]  # what was left out, and why
 

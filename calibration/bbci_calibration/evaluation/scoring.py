@@ -1,26 +1,34 @@
 """One method on one participant."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bbci_calibration.analyses.scores import az
-from bbci_calibration.evaluation.contenders import Variant
-from bbci_calibration.evaluation.datasets import PARADIGMS, Dataset
+from bbci_calibration.data.classes import Classes
+from bbci_calibration.data.order import order_fault
+from bbci_calibration.evaluation.adapting import adapting_scores
+from bbci_calibration.evaluation.candidates import Variant
 from bbci_calibration.evaluation.jobs import Outcome
-from bbci_calibration.evaluation.participants import read_usable
-from bbci_calibration.evaluation.schemes import divide
-from bbci_calibration.training.classes import Classes
-from bbci_calibration.training.validation import chronological_folds, decisions, estimate
+from bbci_calibration.evaluation.participants import day_of, read_usable
+from bbci_calibration.training import generic
+from bbci_calibration.training.imagery import ImageryTrainer
+from bbci_calibration.training.kinds import find_kind
+from bbci_calibration.training.pipeline import prepare
+from bbci_calibration.training.trainer import Trainer, TrainingSettings, validate
+from bbci_calibration.validation.estimate import decisions
+from bbci_calibration.validation.folds import INNER_FOLDS, Folds, chronological_folds, inside
+from bbci_calibration.validation.schemes import divide
+from bbci_calibration.validation.scores import az
 from bbci_feedback.bitrate import bits_per_decision
+from bbci_online.decoding.coadaptation.classifier import CoAdaptive
 from bbci_online.eeg.arrays import Floats, Integers
-from bbci_online.eeg.markers import label_matches
-from bbci_online.eeg.recording import Recording
-
-INNER_FOLDS = 4
+from bbci_online.errors import explained_by
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,52 +39,95 @@ class Procedure:
     paradigm: str
     validation: str
     folds: int
-    window_ms: float | None
-    stream: str | None
-    channels: Sequence[str] | dict[str, str] | None
+    settings: TrainingSettings
+    reading: dict[str, Any]  # the keywords of `read_recording`
+    adapt: str | None = None  # by default as each model does by itself
 
 
-def scored(files: Sequence[Path], variants: Sequence[Variant], procedure: Procedure) -> Outcome:
-    """Read, validate and measure. Among several variants, each fold chooses from its training trials."""
-    recordings, problems = read_usable(files, procedure.classes, procedure.stream, procedure.channels)
-    trials = PARADIGMS[procedure.paradigm].trials(recordings, procedure.classes, procedure.window_ms)
-    folds = divide(procedure.validation, trials.labels, trials.runs, procedure.folds)
-    chosen = [choose(trials, variants, learned) for learned, _ in folds]
-    scores = np.concatenate([trials.scores(each, *fold) for each, fold in zip(chosen, folds, strict=True)])
-    labels = trials.labels[np.concatenate([tested for _, tested in folds])]
-    decided, count = decisions(scores), len(trials.classes)
-    result = estimate(decided, labels)
-    weights = len(labels) / count / np.bincount(labels)[labels]
+def scored(
+    files: Sequence[Path], variants: Sequence[Variant], procedure: Procedure, others: Sequence[Path] = ()
+) -> Outcome:
+    """Read, validate and measure. Among several variants, each fold chooses from its training trials.
+
+    `others` are other people's files, to learn from.
+    """
+    usable, problems = read_usable([*others, *files], procedure.classes, **procedure.reading)
+    chosen = Counter[str]()
+
+    def fit(rows: Integers) -> Any:
+        variant = choose(trainer, variants, rows)
+        chosen[variant.title] += 1
+        return trainer.fit(rows, variant.method, variant.classifier)
+
+    with explained_by(problems):
+        kind = find_kind(procedure.paradigm)
+        is_generic, settings = variants[0].method == generic.METHOD, procedure.settings
+        settings = replace(settings, method="coadaptive" if is_generic else variants[0].method)
+        trainer = prepare(kind, list(usable.values()), procedure.classes, settings)
+        is_own = np.array([path in files for path in usable])[trainer.runs]
+        folds = _folds(trainer, procedure, [day_of(path) for path in usable], is_own)
+        if is_generic:
+            validation = validate(
+                trainer, folds, lambda rows: None, score=_generic(trainer, procedure, is_own)
+            )
+        else:
+            validation = validate(trainer, folds, fit, score=partial(_scores, trainer, procedure.adapt))
+    doubts = trainer.signals.warnings(trainer.classes, trainer.events.left_out)
+    if fault := order_fault(trainer.labels, trainer.runs, list(trainer.classes)):
+        doubts.append(fault.warning)
+    result, labels, count = validation.estimate, validation.labels, len(trainer.classes)
+    right = (decisions(validation.scores) == labels[:, None]).mean(axis=1)
     return {
         "trials": result.trials,
         "accuracy": result.accuracy,
-        "chance_bound": result.chance_bound,
-        "auc": _auc(scores, labels),
-        "bits_per_minute": bits_per_decision(result.accuracy, count) * _pace(recordings, trials.classes),
-        "chosen": dict(Counter(each.title for each in chosen)) if len(variants) > 1 else {},
-        "by_trial": (
-            weights * (decided == labels[:, None]).mean(axis=1)
-        ).tolist(),  # their mean is the accuracy
-        "problems": problems,
+        "chance_bound": 1.0 if fault and fault.is_untestable else result.chance_bound,
+        "auc": _auc(validation.scores, labels),
+        "bits_per_minute": bits_per_decision(result.accuracy, count) * _pace(trainer),
+        "chosen": dict(chosen) if len(variants) > 1 else {},
+        "by_trial": (right * len(labels) / count / np.bincount(labels)[labels]).tolist(),  # mean: accuracy
+        "problems": [*problems, *(f"{files[0].name}: {doubt}" for doubt in doubts)],
     }
 
 
-def choose(trials: Dataset, variants: Sequence[Variant], learned: Integers) -> Variant:
+def _folds(trainer: Trainer[Any], procedure: Procedure, days: list[str], is_own: NDArray[np.bool_]) -> Folds:
+    if procedure.validation == "chronological":
+        return trainer.folds(procedure.folds)
+    numbers = np.array([list(dict.fromkeys(days)).index(day) for day in days])
+    groups = {"days": numbers[trainer.runs], "people": is_own.astype(int)}.get(
+        procedure.validation, trainer.runs
+    )
+    return divide(procedure.validation, trainer.labels, groups, procedure.folds)
+
+
+def _scores(trainer: Trainer[Any], adapt: str | None, fitted: Any, rows: Integers) -> Floats:
+    if isinstance(trainer, ImageryTrainer) and adapt != "off":
+        adapts_by_itself = isinstance(fitted.decoder.learned_.outputs[0][1], CoAdaptive)
+        if adapt or adapts_by_itself:
+            return adapting_scores(trainer, trainer.model(fitted), rows, {"*.adapt": adapt} if adapt else {})
+    return trainer.scores(fitted, rows)
+
+
+def _generic(
+    trainer: Trainer[Any], procedure: Procedure, is_own: NDArray[np.bool_]
+) -> Callable[[Any, Integers], Floats]:
+    """It needs no folds: it goes once through all of the participant's trials, from the first."""
+    assert isinstance(trainer, ImageryTrainer)
+    signals, rows = trainer.signals, np.flatnonzero(is_own)
+    window_ms = trainer.template.window_ms
+    model = generic.generic_model(signals.channels, signals.rate_hz, trainer.classes, window_ms=window_ms)
+    scores = adapting_scores(trainer, model, rows, {"adapt": procedure.adapt} if procedure.adapt else {})
+    return lambda fitted, tested: scores[np.searchsorted(rows, tested)]
+
+
+def choose(trainer: Trainer[Any], variants: Sequence[Variant], learned: Integers) -> Variant:
     """The variant that validates best among the trials `learned`; of equals, the first."""
-    if len(variants) == 1:
-        return variants[0]
-    folds = [
-        (learned[some], learned[others])
-        for some, others in chronological_folds(trials.labels[learned], INNER_FOLDS)
-    ]
-    labels = trials.labels[np.concatenate([tested for _, tested in folds])]
+    folds = inside(learned, chronological_folds(trainer.labels[learned], INNER_FOLDS))
 
     def accuracy(variant: Variant) -> float:
-        return estimate(
-            decisions(np.concatenate([trials.scores(variant, *each) for each in folds])), labels
-        ).accuracy
+        fit = partial(trainer.fit, method=variant.method, classifier=variant.classifier)
+        return validate(trainer, folds, fit).estimate.accuracy
 
-    return max(variants, key=accuracy)
+    return max(variants, key=accuracy) if len(variants) > 1 else variants[0]
 
 
 def _auc(scores: Floats, labels: Integers) -> float:
@@ -86,12 +137,8 @@ def _auc(scores: Floats, labels: Integers) -> float:
     return float(az(scores.reshape(-1, outputs), positive).mean())
 
 
-def _pace(recordings: Sequence[Recording], classes: Classes) -> float:
+def _pace(trainer: Trainer[Any]) -> float:
     """Trials a minute, by the median time from one to the next."""
-    cues = [cue for each in classes.values() for cue in each]
-    gaps_s = [
-        np.diff(sorted({at for at, label in each.markers if label_matches(label, cues)})) / each.rate_hz
-        for each in recordings
-    ]
-    every = np.concatenate(gaps_s)
-    return 60 / float(np.median(every)) if len(every) else 0.0
+    runs, samples = trainer.signals.markers(trainer.classes).at
+    gaps = np.diff(samples)[(np.diff(runs) == 0) & (np.diff(samples) > 0)]
+    return 60 * trainer.signals.rate_hz / float(np.median(gaps)) if len(gaps) else 0.0

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, NewType
 
 from matplotlib.figure import Figure
 
-from bbci_calibration.analyses.table import Table, shown
+from bbci_calibration.analyses.table import ResultTable, shown
 from bbci_online import __version__
 from bbci_online.storage import replacing
 
@@ -62,6 +62,10 @@ def section(heading: str, caption: str, *parts: Html) -> Html:
     return Html(f"<section>{_tag('h2', heading)}{_tag('p', caption, 'caption')}{''.join(parts)}</section>\n")
 
 
+def paragraph(text: str) -> Html:
+    return Html(_tag("p", text))
+
+
 def facts(every: Iterable[Fact]) -> Html:
     items = (
         f"<div>{_tag('dt', name)}<dd>{escape(value)}{_tag('small', remark)}</dd></div>"
@@ -82,7 +86,7 @@ def picture(figure: Figure, description: str) -> Html:
     return Html(f'<img alt="{escape(description)}" src="{source}">')
 
 
-def table(content: Table) -> Html:
+def table(content: ResultTable) -> Html:
     kinds = ["number" if content.is_numeric(column) else "" for column in range(len(content.columns))]
     head = "".join(_tag("th", name, kind) for name, kind in zip(content.columns, kinds, strict=True))
     body = "".join(

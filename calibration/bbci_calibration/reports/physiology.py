@@ -21,11 +21,11 @@ from bbci_calibration.analyses.panels import (
 from bbci_calibration.analyses.references import REFERENCES, reference_for_rhythms
 from bbci_calibration.analyses.responses import Responses, filter_sections
 from bbci_calibration.analyses.rhythms import band_power, generalized_erd, spectra
-from bbci_calibration.analyses.scores import signed_r2
-from bbci_calibration.methods.epochs import Band
+from bbci_calibration.data.epochs import Band
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Html
 from bbci_calibration.training.result import Details
+from bbci_calibration.validation.scores import signed_r2
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.eeg.arrays import Floats
 
@@ -50,7 +50,8 @@ def rhythm_sections(details: Details) -> Iterator[Html]:
         "Spectra",
         f"From {details.interval_s[0]:.3g} to {details.interval_s[1]:.3g} s after the cue"
         f"{', after a Laplace filter' if reference == 'laplace' else ''}. Look for a peak in the mu or beta "
-        "band whose height differs between the classes. A difference that only grows with frequency comes "
+        "band whose height differs between the classes. The strip under each plot is dark there. To train "
+        "on just that band, give its edges to --band. A difference that only grows with frequency comes "
         "from muscles.",
         page.picture(figure, "Spectra of each class, and signed r² on the scalp"),
     )

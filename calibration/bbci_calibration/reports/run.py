@@ -7,24 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from bbci_calibration.analyses.attempts import Attempt, find_attempts
 from bbci_calibration.analyses.drawing import styled
-from bbci_calibration.analyses.table import Cell, Table
+from bbci_calibration.analyses.table import Cell, ResultTable
 from bbci_calibration.reports import page
+from bbci_calibration.reports.learning import learning_sections
 from bbci_calibration.reports.page import Fact, Html, percent
 from bbci_calibration.reports.timing import timing_section, timing_table
 from bbci_calibration.reports.traces import trace_sections
 from bbci_online.eeg.markers import HIT, MISS, TIMEOUT, label_counts
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import Entry, RecordedRun, is_run, read_run
-from bbci_online.files.recorder import Delay
+from bbci_online.recording.journal import Entry, RecordedRun, is_run, read_run
+from bbci_online.recording.recorder import Delay
+from bbci_online.recording.session_info import identity_text
 from bbci_online.storage import check_replaceable
 
 _MAX_TEXT = 2000  # characters of one journal entry
 
 
 def write_run_report(recording: str | Path, path: str | Path) -> dict[str, Any]:
-    """Write one self-contained HTML file, and return its headline figures as JSON."""
+    """Write one self-contained HTML file, and return its headline figures as JSON.
+
+    Parameters
+    ----------
+    recording
+        The XDF file that `bbci run` recorded.
+    path
+        The file to write.
+    """
     source, path = Path(recording), Path(path)
     check_replaceable(path, inputs=(source,))
     if source.is_file() and not is_run(source):
@@ -32,41 +41,41 @@ def write_run_report(recording: str | Path, path: str | Path) -> dict[str, Any]:
     run = read_run(source)
     if not run.source:
         raise BbciError(f"{source} holds no EEG, so there is nothing to report. Give another recording.")
-    attempts = find_attempts(run.markers, run.model.classes if run.model else {}, run.source.rate_hz)
-    summary = _summary(run, attempts)
+    summary = _summary(run)
     method = run.model.training.get("method", "unknown") if run.model else None
     subtitle = (
         f"Started {run.date}; stream {run.source.name}, {len(run.source.channels)} channels at "
         f"{run.source.rate_hz:g} Hz; {f'method {method}' if method else 'no model'}"
     )
+    if whose := identity_text(next(iter(run.of_kind("session")), {})):
+        subtitle = f"{subtitle}; {whose}"
     with styled():
-        page.write_page(
-            path, f"Run: {source.name}", subtitle, _sections(run, attempts, summary), inputs=(source,)
-        )
+        page.write_page(path, f"Run: {source.name}", subtitle, _sections(run, summary), inputs=(source,))
     return summary
 
 
-def _sections(run: RecordedRun, attempts: list[Attempt], summary: dict[str, Any]) -> Iterator[Html]:
+def _sections(run: RecordedRun, summary: dict[str, Any]) -> Iterator[Html]:
     yield _verdict(run, summary)
     if games := _games(run):
         names = list(dict.fromkeys(name for game in games for name in game["result"]))
         rows = [[game["game"], *(_plain(game["result"].get(name)) for name in names)] for game in games]
         columns = [name.replace("_", " ").capitalize() for name in ("game", *names)]
-        yield page.section("Results", "As each game counted them.", page.table(Table(columns, rows)))
-    yield from trace_sections(run, attempts)
-    events = Table(("Time (s)", "What", "Details"), list(_events(run)))
+        yield page.section("Results", "As each game counted them.", page.table(ResultTable(columns, rows)))
+    yield from learning_sections(run)
+    yield from trace_sections(run, run.trials)
+    events = ResultTable(("Time (s)", "What", "Details"), list(_events(run)))
     params = f"At the start: {_assignments(run.params)}." if run.params else ""
     caption = params if events.rows else f"Nothing was changed or noted. {params}"
     yield page.section("Parameter changes and notes", caption, page.table(events))
     yield timing_section(run)
-    counts = Table(("Label", "Count"), list(label_counts(run.markers).items()))
+    counts = ResultTable(("Label", "Count"), list(label_counts(run.markers).items()))
     yield page.section("Markers", f"{len(run.markers)} in all.", page.table(counts))
 
 
-def _summary(run: RecordedRun, attempts: list[Attempt]) -> dict[str, Any]:
+def _summary(run: RecordedRun) -> dict[str, Any]:
     """The games' own counts; without them, those of the markers."""
     results = [game["result"] for game in _games(run) if _number(game["result"].get("trials"))]
-    outcomes = Counter(attempt.outcome for attempt in attempts)
+    outcomes = Counter(trial.outcome for trial in run.trials)
     trials, hits = outcomes[HIT] + outcomes[MISS] + outcomes[TIMEOUT], outcomes[HIT]
     if scored := [each for each in results if "hits" in each]:
         trials, hits = (round(sum(_number(each[name]) for each in scored)) for name in ("trials", "hits"))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from bbci_calibration.analyses.drawing import COLOURS, FAINT, new_figure, row
-from bbci_calibration.analyses.table import Cell, Table
+from bbci_calibration.analyses.table import Cell, ResultTable
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Html
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats
-from bbci_online.files.journal import RecordedRun
-from bbci_online.files.recorder import Delay
+from bbci_online.recording.journal import RecordedRun
+from bbci_online.recording.recorder import Delay
 
 WAYS = {
     Delay.OUTPUT: "Arrival to output",
@@ -18,12 +18,12 @@ WAYS = {
 }
 
 
-def timing_table(run: RecordedRun) -> Table:
+def timing_table(run: RecordedRun) -> ResultTable:
     rows: list[list[Cell]] = [
         [WAYS[way], len(delays), *map(float, np.percentile(1000 * delays[:, 1], (50, 99, 100)))]
         for way, delays in _measured(run).items()
     ]
-    return Table(("way", "count", "median_ms", "p99_ms", "max_ms"), rows)
+    return ResultTable(("way", "count", "median_ms", "p99_ms", "max_ms"), rows)
 
 
 def timing_section(run: RecordedRun) -> Html:
@@ -37,7 +37,7 @@ def timing_section(run: RecordedRun) -> Html:
         axes.axhline(float(np.median(delays_ms)), color=FAINT, linewidth=1)
         axes.set(title=WAYS[way], xlabel="Time (s)", ylabel="Delay (ms)")
         axes.set(xlim=(0, run.duration_s), ylim=(min(0, delays_ms.min()), 1.08 * delays_ms.max() + 0.01))
-    table = Table(
+    table = ResultTable(
         ("Way", "Count", "Median (ms)", "99th percentile (ms)", "Longest (ms)"), timing_table(run).rows
     )
     caption = (

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from bbci_calibration.analyses.attempts import Attempt, Trace
 from bbci_calibration.analyses.drawing import (
     COLOURS,
     FAINT,
@@ -16,13 +15,15 @@ from bbci_calibration.analyses.drawing import (
     label,
     new_figure,
 )
-from bbci_calibration.analyses.table import Cell, Table
+from bbci_calibration.analyses.output_trace import OutputTrace
+from bbci_calibration.analyses.table import Cell, ResultTable
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Html
 from bbci_online.decoding.model import Model, Output
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.markers import HIT, MISS, TIMEOUT
-from bbci_online.files.journal import RecordedRun
+from bbci_online.recording.journal import RecordedRun
+from bbci_online.recording.trials import Trial
 
 _OUTCOMES = {HIT: ("o", COLOURS[2]), MISS: ("X", "#c1121f"), TIMEOUT: ("s", FAINT)}
 _MOST_OUTPUTS, _MOST_TRIALS, _MOST_POINTS = 6, 60, 4000  # that are drawn
@@ -30,22 +31,24 @@ _ANSWERED_S = 1.0  # into a trial, the window holds the answer to its cue
 _MAX_TRIAL_S = 6.0
 
 
-def trace_sections(run: RecordedRun, attempts: list[Attempt]) -> Iterator[Html]:
+def trace_sections(run: RecordedRun, trials: list[Trial]) -> Iterator[Html]:
     if not (run.model and run.steps):
         return
-    trace = Trace.of(run.steps)
-    yield _whole_run(run, run.model, trace, attempts)
-    cued = [each for each in attempts if each.wanted is not None and each.stop_s - each.start_s > _ANSWERED_S]
+    trace = OutputTrace.of(run.steps)
+    yield _whole_run(run, run.model, trace, trials)
+    cued = [
+        each for each in trials if each.target and each.is_whole and each.stop_s - each.start_s > _ANSWERED_S
+    ]
     if cued and run.model.continuous:
         yield _by_class(run.model, trace, cued)
 
 
-def _whole_run(run: RecordedRun, model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
+def _whole_run(run: RecordedRun, model: Model, trace: OutputTrace, trials: list[Trial]) -> Html:
     outputs = model.outputs[:_MOST_OUTPUTS]
     figure = new_figure(1.0 + 1.4 * len(outputs))
     heights = [0.3] + [1.4] * len(outputs)
     top, *every = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    _draw_attempts(top, list(model.classes), attempts)
+    _draw_outcomes(top, list(model.classes), trials)
     for axes, output in zip(every, outputs, strict=True):
         if output.trigger:
             decided = [each for each in run.decisions if each.output == output.name and each.valid]
@@ -54,8 +57,8 @@ def _whole_run(run: RecordedRun, model: Model, trace: Trace, attempts: list[Atte
         else:
             control = trace.control[:, model.continuous.index(output)]
             axes.plot(*_extremes(trace.times_s, control), color=INK, linewidth=0.7)
-        for index in range(len(model.classes)):
-            spans = [(each.start_s, each.stop_s - each.start_s) for each in attempts if each.wanted == index]
+        for index, name in enumerate(model.classes):
+            spans = [(each.start_s, each.stop_s - each.start_s) for each in trials if each.target == name]
             shade = {"color": colour(index), "alpha": 0.16, "linewidth": 0}
             axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **shade)
         changes = [entry["time"] for entry in run.of_kind("set")]
@@ -63,17 +66,18 @@ def _whole_run(run: RecordedRun, model: Model, trace: Trace, attempts: list[Atte
         axes.set(xlim=(0, run.duration_s), ylabel=label(output.name))
         draw_guides(axes, y=0)
     every[-1].set_xlabel("Time (s)")
-    if attempts:
+    if trials:
         draw_legend(figure, top)
     caption = "Control, shaded by the wanted class. Dashed lines mark parameter changes; gaps, no signal."
     return page.section("Traces", caption, page.picture(figure, "The outputs over the run"))
 
 
-def _draw_attempts(axes: Axes, classes: Sequence[str], attempts: list[Attempt]) -> None:
-    for index in sorted({each.wanted for each in attempts if each.wanted is not None}):
-        axes.fill_between([], [], color=colour(index), alpha=0.3, linewidth=0, label=label(classes[index]))
+def _draw_outcomes(axes: Axes, classes: Sequence[str], trials: list[Trial]) -> None:
+    for index, name in enumerate(classes):
+        if any(each.target == name for each in trials):
+            axes.fill_between([], [], color=colour(index), alpha=0.3, linewidth=0, label=label(name))
     for outcome, (marker, shade) in _OUTCOMES.items():
-        if times_s := [each.stop_s for each in attempts if each.outcome == outcome]:
+        if times_s := [each.stop_s for each in trials if each.outcome == outcome]:
             axes.plot(
                 times_s,
                 [int(outcome == HIT)] * len(times_s),
@@ -95,21 +99,21 @@ def _extremes(times_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     return np.repeat(times_s[starts], 2), ends.ravel()
 
 
-def _by_class(model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
+def _by_class(model: Model, trace: OutputTrace, trials: list[Trial]) -> Html:
     figure = new_figure(2.6)
     curves, spread = figure.subplots(1, 2, sharey=True, width_ratios=(3, 1))
     rows: list[list[Cell]] = []
     means = []
     for index, name in enumerate(model.classes):
-        own = [each for each in attempts if each.wanted == index]
+        own = [each for each in trials if each.target == name]
         raw = trace.raw[:, _column(model.continuous, name)]
-        trials = [
+        outputs = [
             raw[trace.rows(each.start_s, min(each.stop_s, each.start_s + _MAX_TRIAL_S))] for each in own
         ]
-        late = [each[round(_ANSWERED_S / model.step_s) :] for each in trials]
+        late = [each[round(_ANSWERED_S / model.step_s) :] for each in outputs]
         if not (late := [each[np.isfinite(each)] for each in late if np.isfinite(each).any()]):
             continue
-        _draw_trials(curves, trials, model.step_s, colour(index), label(name))
+        _draw_trials(curves, outputs, model.step_s, colour(index), label(name))
         spread.hist(
             np.concatenate(late), 30, density=True, orientation="horizontal", color=colour(index), alpha=0.5
         )
@@ -124,7 +128,7 @@ def _by_class(model: Model, trace: Trace, attempts: list[Attempt]) -> Html:
     for axes in (curves, spread):
         draw_guides(axes, y=0)
     draw_legend(figure, curves)
-    table = Table(
+    table = ResultTable(
         ("Class", "Trials", "Hits", "Misses", "Timeouts", "Median time (s)", "Mean raw output"), rows
     )
     caption = (

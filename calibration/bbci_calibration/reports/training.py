@@ -9,24 +9,35 @@ import numpy as np
 from bbci_calibration.analyses.components import Components
 from bbci_calibration.analyses.drawing import COLOURS, FAINT, draw_guides, label, new_figure, styled
 from bbci_calibration.analyses.panels import TIME, draw_components
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import ResultTable
 from bbci_calibration.reports import page
 from bbci_calibration.reports.page import Fact, Html, percent
 from bbci_calibration.reports.physiology import potential_sections, rhythm_sections
 from bbci_calibration.training.result import Details, Training
 from bbci_feedback.bitrate import bits_per_decision
+from bbci_online.recording.session_info import identity_text
 
 _MOST_COMPONENTS = 6
 _RHYTHM_HZ = 2.0  # a component that reaches below this is read by its level, not its power
 
 
 def write_training_report(training: Training, path: str | Path) -> None:
-    """Write one self-contained HTML file."""
+    """Write one self-contained HTML file.
+
+    Parameters
+    ----------
+    training
+        As `train` returns it.
+    path
+        The file to write.
+    """
     model = training.model
     subtitle = (
         f"{training.paradigm}, method {training.method}; {len(model.channels)} channels at "
         f"{model.rate_hz:g} Hz, in steps of {1000 * model.step_s:.3g} ms"
     )
+    if whose := identity_text(training.figures.get("session", {})):
+        subtitle = f"{whose}; {subtitle}"
     with styled():
         page.write_page(Path(path), f"Training: {' / '.join(model.classes)}", subtitle, _sections(training))
 
@@ -38,10 +49,10 @@ def _sections(training: Training) -> Iterator[Html]:
             yield _over_time(training, details)
         if details.components:
             yield _components(details)
-        if training.paradigm == "imagery":
+        if details.view == "rhythms":
             yield from rhythm_sections(details)
         else:
-            yield from potential_sections(details, is_before_marker=training.paradigm == "selfpaced")
+            yield from potential_sections(details, is_before_marker=details.view == "readiness")
         yield _left_out(details)
 
 
@@ -77,7 +88,7 @@ def _verdict(training: Training) -> Html:
 
 def _over_time(training: Training, details: Details) -> Html:
     """Accuracy over the trial; before a key press it is custom to plot the error."""
-    as_error = training.paradigm == "selfpaced"
+    as_error = details.view == "readiness"
     levels = np.array([1 / len(training.model.classes), training.estimate.chance_bound])
     curve, (chance, bound) = (
         100 * (1 - each if as_error else each) for each in (details.accuracy_over_time, levels)
@@ -123,8 +134,8 @@ def _components(details: Details) -> Html:
 
 
 def _left_out(details: Details) -> Html:
-    channels = Table(("Channel", "Reason"), list(details.bad_channels.items()))
-    trials = Table(
+    channels = ResultTable(("Channel", "Reason"), list(details.bad_channels.items()))
+    trials = ResultTable(
         ("Recording", "Time (s)", "Class", "Reason"),
         [(each.recording, float(each.time_s), each.label, each.reason) for each in details.left_out],
     )

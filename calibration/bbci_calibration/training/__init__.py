@@ -1,6 +1,5 @@
 """From recordings to a validated model."""
 
-from bbci_calibration.training.paradigms import train
-from bbci_calibration.training.result import Training
+import lazy_loader
 
-__all__ = ["Training", "train"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from bbci_calibration.training.validation import Estimate
+from bbci_calibration.validation.estimate import Estimate
 from bbci_feedback.bitrate import bits_per_decision
 
 CONTROL_BITS = bits_per_decision(0.7)  # below 70 % of two classes, feedback is more chance than control

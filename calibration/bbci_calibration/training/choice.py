@@ -2,18 +2,17 @@
 
 from itertools import combinations
 
-import numpy as np
-
-from bbci_calibration.methods.csp import Csp
-from bbci_calibration.methods.epochs import Epochs
-from bbci_calibration.methods.method import Method
-from bbci_calibration.training.validation import chronological_folds, decisions, estimate
+from bbci_calibration.data.epochs import Epochs
+from bbci_calibration.estimators.method import Method
+from bbci_calibration.features.csp import Csp
+from bbci_calibration.validation.estimate import decisions, estimate
+from bbci_calibration.validation.folds import INNER_FOLDS, chronological_folds
+from bbci_calibration.validation.loop import cross_validate
 
 Subset = tuple[int, ...]
 
 MOST_COMPARED = 5  # classes; the subsets of more would take too long
 _QUICK = Method((Csp(((8.0, 14.0), (16.0, 30.0)), per_class=2),), scheme="in")
-_FOLDS = 4
 
 
 def accuracies(epochs: Epochs, size: int) -> dict[Subset, float]:
@@ -30,7 +29,8 @@ def best_subset(epochs: Epochs, size: int) -> Subset:
 
 def _accuracy(epochs: Epochs) -> float:
     ends = epochs.ends()
-    decided = np.empty((len(epochs), len(ends)), int)
-    for learned, tested in chronological_folds(epochs.labels, _FOLDS):
-        decided[tested] = decisions(_QUICK.learn(epochs[learned]).scores(epochs[tested], ends))
-    return estimate(decided, epochs.labels).accuracy
+    folds = cross_validate(
+        chronological_folds(epochs.labels, INNER_FOLDS), lambda rows: _QUICK.fit(epochs[rows])
+    )
+    scores = folds.held_out(lambda fitted, rows: fitted.scores(epochs[rows], ends))
+    return estimate(decisions(scores), epochs.labels).accuracy

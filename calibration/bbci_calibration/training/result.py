@@ -1,22 +1,16 @@
 """What a training gives, whatever the paradigm."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from bbci_calibration.progress import Progress as Progress
-from bbci_calibration.training.validation import Estimate
+import numpy as np
+
+from bbci_calibration.data.signals import LeftOut
+from bbci_calibration.validation.estimate import Estimate
 from bbci_online import __version__
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats, Integers
-
-
-class LeftOut(NamedTuple):
-    """A trial that the model did not learn from."""
-
-    recording: str
-    time_s: float
-    label: str
-    reason: str
 
 
 class Component(NamedTuple):
@@ -39,8 +33,11 @@ class Details:
     classes: tuple[str, ...]
     labels: Integers  # (trials,), indices into `classes`
     interval_s: tuple[float, float]  # what the model learned from
-    times_s: Floats  # the ends of windows
-    accuracy_over_time: Floats  # validated, for each of `times_s`
+    view: str = "rhythms"  # or `evoked` potentials, or the `readiness` potential
+    times_s: Floats = field(default_factory=lambda: np.empty(0))  # the ends of windows
+    accuracy_over_time: Floats = field(
+        default_factory=lambda: np.empty(0)
+    )  # validated, for each of `times_s`
     bits_over_time: Floats | None = None  # the mutual information of output and class
     components: tuple[Component, ...] = ()  # the weightiest first
     left_out: tuple[LeftOut, ...] = ()
@@ -49,17 +46,37 @@ class Details:
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """A model, with an honest estimate of what it can do."""
+    """A model, with an honest estimate of what it can do.
+
+    Parameters
+    ----------
+    model
+        What `save_model` writes. It keeps the `summary`.
+    paradigm, method
+        The kind of training, and the name of its features and classifier.
+    estimate
+        The validated `accuracy` from 0 to 1, its 95 % `interval`, the `chance_bound` and the `trials`.
+    advice
+        What the operator should do next.
+    warnings
+        What casts doubt on the data or the result.
+    figures
+        Further results, as JSON.
+    details
+        The trials and curves that the report shows.
+    notes
+        The figures in words.
+    """
 
     model: Model
     paradigm: str
     method: str
     estimate: Estimate
-    advice: str  # what the operator should do next
+    advice: str
     warnings: tuple[str, ...] = ()
-    figures: dict[str, Any] = field(default_factory=dict)  # further results, as JSON
+    figures: dict[str, Any] = field(default_factory=dict)
     details: Details | None = None
-    notes: tuple[str, ...] = ()  # the figures in words
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         """The model file keeps the summary."""
@@ -68,6 +85,7 @@ class Training:
 
     @property
     def accuracy(self) -> float:
+        """The validated share of right outputs, from 0 to 1. Every class counts equally."""
         return self.estimate.accuracy
 
     @property
@@ -76,7 +94,39 @@ class Training:
         return self.estimate.usable
 
     def warned(self, *warnings: str) -> Self:
-        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
+        """A copy with more warnings.
+
+        Parameters
+        ----------
+        *warnings
+            In words. Each is kept once.
+        """
+        return self.adding(warnings=warnings)
+
+    def adding(
+        self,
+        *,
+        warnings: Iterable[str] = (),
+        notes: Iterable[str] = (),
+        figures: Mapping[str, Any] | None = None,
+        **replaced: Any,
+    ) -> Self:
+        """A copy with more in it.
+
+        Parameters
+        ----------
+        warnings, notes, figures
+            These join those that it has.
+        **replaced
+            Other fields, such as `advice`, with their new values.
+        """
+        return replace(
+            self,
+            warnings=tuple(dict.fromkeys((*self.warnings, *warnings))),
+            notes=(*self.notes, *notes),
+            figures={**self.figures, **(figures or {})},
+            **replaced,
+        )
 
     def summary(self) -> dict[str, Any]:
         """The result as JSON."""

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import sosfreqz
 
-from bbci_calibration.methods.epochs import Band, Epochs
-from bbci_calibration.methods.method import Learned, Part
-from bbci_calibration.methods.montage import RIM, motor_area
-from bbci_calibration.methods.spatial import patterns
+from bbci_calibration.data.epochs import Band, Epochs
+from bbci_calibration.data.montage import RIM, motor_area
+from bbci_calibration.estimators.method import FittedFeature, FittedMethod
+from bbci_calibration.features.spatial import patterns
 from bbci_calibration.training.result import Component
-from bbci_online.decoding.classifiers import Classifier
-from bbci_online.decoding.features import BandPower
+from bbci_online.decoding.classifiers import Classifier, Linear
+from bbci_online.decoding.coadaptation.classifier import CoAdaptive
+from bbci_online.decoding.coadaptation.parts import whitening_of
+from bbci_online.decoding.features import BandAmplitude, BandPower
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.decoding.slow import Level
 from bbci_online.eeg.arrays import Floats
@@ -23,9 +25,11 @@ RIM_EXCESS = 1.5  # a pattern lies on the rim if it is this much stronger there 
 _PATTERN_TRIALS = 40
 
 
-def components(learned: Learned, epochs: Epochs) -> tuple[Component, ...]:
+def components(learned: FittedMethod, epochs: Epochs) -> tuple[Component, ...]:
     """Of band power and slow potentials, over the recorded channels. The weightiest come first."""
     epochs = replace(epochs, montage=learned.montage)[~np.isin(epochs.rows, learned.rejected)]
+    if isinstance(learned.outputs[0][1], CoAdaptive):
+        learned = _as_band_power(learned)
     vectors = {part: epochs.vectors(part.feature) for part in learned.parts}
     weights = {part: np.zeros(each.shape[-1]) for part, each in vectors.items()}
     for parts, classifier in learned.outputs:
@@ -57,15 +61,29 @@ def artifact_warnings(found: tuple[Component, ...], channels: tuple[str, ...]) -
         )
 
 
+def _as_band_power(learned: FittedMethod) -> FittedMethod:
+    """The filters that a co-adaptive classifier has learned, without its fixed areas."""
+    (((part,), classifier),) = learned.outputs
+    assert isinstance(classifier, CoAdaptive) and classifier.reference is not None
+    if not classifier.weights.weights.size:
+        return replace(learned, outputs=())
+    bank = part.feature.filters
+    spatial = bank.spatial @ whitening_of(classifier.reference) @ classifier.weights.filters
+    part = replace(part, feature=BandPower(replace(bank, spatial=spatial), part.feature.window_ms))
+    return replace(
+        learned, outputs=(((part,), Linear(classifier.scale * classifier.weights.weights.ravel(), 0.0)),)
+    )
+
+
 def _slopes(classifier: Classifier, vectors: Floats) -> Floats:
     """How the output changes with each feature, at their mean."""
     mean, nudges = vectors.mean(axis=(0, 1)), 1e-3 * np.eye(vectors.shape[-1])
     return (classifier.score(mean + nudges) - classifier.score(mean - nudges)) / 2e-3
 
 
-def _of_part(part: Part, weights: Floats, vectors: Floats, epochs: Epochs) -> Iterator[Component]:
+def _of_part(part: FittedFeature, weights: Floats, vectors: Floats, epochs: Epochs) -> Iterator[Component]:
     bank = part.feature.filters
-    if not isinstance(part.feature, BandPower | Level):
+    if not isinstance(part.feature, BandPower | BandAmplitude | Level):
         return
     spatial, shares = epochs.montage @ bank.spatial, weights * vectors.std(axis=(0, 1))
     if isinstance(part.feature, Level):  # its channels add up to one filter

@@ -1,5 +1,6 @@
 from bbci_calibration.paradigms.eyes.rules import EyesRules, EyesSettings
 from bbci_feedback.game import Game
+from bbci_feedback.instructions import Instructions
 
 GAME = Game(
     "eyes",
@@ -8,4 +9,12 @@ GAME = Game(
     EyesRules,
     f"{__name__}.view",
     needs_signal=False,
+    instructions=Instructions(
+        "Blinks and eye movements",
+        (
+            "First blink once each time the dot opens.",
+            "Then follow the dot as it jumps. Move only your eyes, and keep your head still.",
+        ),
+        {"task": "blink", "open": True, "instruction": ""},
+    ),
 )

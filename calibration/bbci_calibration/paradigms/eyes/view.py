@@ -10,7 +10,7 @@ INSET = 70
 
 def draw(canvas: Canvas, scene: Scene) -> None:
     x, y = MIDDLE
-    canvas.text(scene["instruction"], (x, y - 110), 44, INK)
+    canvas.text(canvas.translated(scene["instruction"]), (x, y - 110), 44, INK, max_width=1400)
     place = {
         "left": (canvas.left + INSET, y),
         "right": (canvas.right - INSET, y),
@@ -19,7 +19,7 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     }.get(scene["task"], MIDDLE)
     if scene["open"]:
         canvas.circle(place, 70, TARGET, outline=8)
-        canvas.text("blink", place, 32, INK)
+        canvas.text(canvas.translated("blink"), place, 32, INK, max_width=112)
     else:
         canvas.circle(place, 22, TARGET)
         canvas.circle(place, 5, GROUND)

@@ -1,4 +1,4 @@
-from bbci_calibration.paradigms.imagery.rules import ImageryRules, ImagerySettings
+from bbci_calibration.paradigms.imagery.rules import ImageryRules, ImagerySettings, instructions
 from bbci_feedback.game import Game
 
 GAME = Game(
@@ -8,4 +8,5 @@ GAME = Game(
     ImageryRules,
     f"{__name__}.view",
     needs_signal=False,
+    instructions=instructions,
 )

@@ -5,9 +5,10 @@ from enum import StrEnum
 from math import ceil
 from typing import Any
 
+from bbci_feedback.instructions import KEEP_STILL, Instructions
 from bbci_feedback.motion import reflected
 from bbci_feedback.rules import Inputs, Rules, Scene, panel
-from bbci_online.eeg.markers import CUE_END, TRIAL, TRIAL_ENDS, normal_label
+from bbci_online.eeg.markers import CUE_END, TRIAL, TRIAL_ENDS, VOID, normal_label
 from bbci_online.errors import BbciError
 from bbci_online.settings import setting
 
@@ -20,7 +21,9 @@ class ImagerySettings:
     classes: str = setting("left,right,foot", "What to imagine, separated by commas", live=False)
     trials: int = setting(40, "Trials of each class", low=1, high=1000, usual=(10, 150), live=False)
     style: str = setting(
-        "letters", "The moving cue makes the eyes move whatever the class", choices=("letters", "moving")
+        "letters",
+        "How a cue looks; the moving one makes the eyes move whatever the class",
+        choices=("letters", "words", "arrows", "pictures", "moving"),
     )
     cue_s: float = setting(3.5, "How long a cue is shown", unit="s", low=0.1, high=60, usual=(2, 6))
     gap_s: float = setting(
@@ -30,7 +33,7 @@ class ImagerySettings:
     break_s: float = setting(20.0, "Length of a break", unit="s", low=0, high=3600, usual=(5, 120))
 
 
-class Phase(StrEnum):
+class CuePhase(StrEnum):
     GAP = "gap"
     CUE = "cue"
     BREAK = "break"
@@ -38,7 +41,7 @@ class Phase(StrEnum):
 
 
 class ImageryRules(Rules[ImagerySettings]):
-    phase: Phase
+    phase: CuePhase
     _left_s: float  # of the phase
 
     def __init__(self, settings: ImagerySettings, classes: tuple[str, ...], seed: int) -> None:
@@ -53,28 +56,36 @@ class ImageryRules(Rules[ImagerySettings]):
         self._left_s -= dt_s
         if self._left_s > dt_s / 2 or self.finished:
             return []
-        if self.phase is Phase.CUE:
+        if self.phase is CuePhase.CUE:
             self.done += 1
             self._after_cue()
             return [CUE_END]
-        if self.phase is Phase.BREAK:
+        if self.phase is CuePhase.BREAK:
             self._begin_gap()
         elif self.done == len(self.cues):
-            self.phase = Phase.OVER
+            self.phase = CuePhase.OVER
         else:
-            self.phase, self._left_s = Phase.CUE, self.settings.cue_s
+            self.phase, self._left_s = CuePhase.CUE, self.settings.cue_s
             return [self.cues[self.done]]
         return []
 
+    def void_trial(self) -> list[str]:
+        if self.phase is not CuePhase.CUE:
+            return []
+        self._begin_gap()
+        return [VOID]
+
     def scene(self) -> Scene:
         scene: Scene = {
-            "cue": self.cues[self.done] if self.phase is Phase.CUE else None,
+            "cue": self.cues[self.done] if self.phase is CuePhase.CUE else None,
             "classes": self.classes,
             "score": self.result(),
         }
         if self.settings.style == "moving":
             scene["place"] = [round(reflected(speed * self._elapsed_s), 4) for speed in DRIFT]
-        if self.phase is Phase.BREAK:
+        elif self.settings.style != "letters":
+            scene["style"] = self.settings.style
+        if self.phase is CuePhase.BREAK:
             figures = {"trials done": f"{self.done} / {len(self.cues)}", "seconds": str(ceil(self._left_s))}
             scene["panel"] = panel("A short break", figures, "Blink, swallow and stretch now.")
         elif self.finished:
@@ -83,11 +94,11 @@ class ImageryRules(Rules[ImagerySettings]):
 
     @property
     def finished(self) -> bool:
-        return self.phase is Phase.OVER
+        return self.phase is CuePhase.OVER
 
     @property
     def pausable(self) -> bool:
-        return self.phase is not Phase.CUE
+        return self.phase is not CuePhase.CUE
 
     def result(self) -> dict[str, Any]:
         return {"trials": self.done, "total": len(self.cues)}
@@ -103,12 +114,12 @@ class ImageryRules(Rules[ImagerySettings]):
     def _after_cue(self) -> None:
         every = self.settings.break_every
         if every and self.done % every == 0 and self.done < len(self.cues):
-            self.phase, self._left_s = Phase.BREAK, self.settings.break_s
+            self.phase, self._left_s = CuePhase.BREAK, self.settings.break_s
         else:
             self._begin_gap()
 
     def _begin_gap(self) -> None:
-        self.phase, self._left_s = Phase.GAP, self.settings.gap_s * self.random.uniform(0.75, 1.25)
+        self.phase, self._left_s = CuePhase.GAP, self.settings.gap_s * self.random.uniform(0.75, 1.25)
 
 
 def _class_names(text: str) -> tuple[str, ...]:
@@ -121,3 +132,17 @@ def _class_names(text: str) -> tuple[str, ...]:
     if taken := labels & {TRIAL, *TRIAL_ENDS}:
         raise BbciError(f"{min(taken)!r} is a marker with a meaning of its own. Give the class another name.")
     return names
+
+
+def instructions(rules: ImageryRules, _: Inputs) -> Instructions:
+    is_moving = rules.settings.style == "moving"
+    text = (
+        "Follow the shape with your eyes. Its lit corner names a movement."
+        if is_moving
+        else "Look at the cross. A cue appears there and names a movement.",
+        "Imagine that movement again and again until the cue goes. Feel it, as if you really did it.",
+        KEEP_STILL,
+    )
+    return Instructions(
+        "Imagined movements", text, {"cue": rules.classes[0]}, dict.fromkeys(rules.classes, "")
+    )

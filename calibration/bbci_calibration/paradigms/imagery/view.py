@@ -1,11 +1,11 @@
-"""A letter in the middle, or a drifting rhombus of which one corner lights up."""
+"""A cue in the middle, or a drifting rhombus of which one corner lights up."""
 
 from bbci_feedback.drawing.canvas import Canvas
+from bbci_feedback.drawing.cues import direction, draw_cue
 from bbci_feedback.drawing.frame import MIDDLE, draw_fixation, draw_progress
 from bbci_feedback.drawing.palette import INK, LINE, MUTED, TARGET
 from bbci_feedback.rules import Scene
 
-CORNERS = {"left": (-1, 0), "right": (1, 0), "foot": (0, 1), "feet": (0, 1), "tongue": (0, -1)}
 RHOMBUS = 90  # from its centre to a corner
 
 
@@ -15,15 +15,18 @@ def draw(canvas: Canvas, scene: Scene) -> None:
         x, y = scene["place"]
         _draw_rhombus(canvas, MIDDLE[0] + 640 * x, MIDDLE[1] + 20 + 300 * y, scene["cue"])
     elif scene["cue"]:
-        _draw_letter(canvas, scene["cue"], scene["classes"])
+        style = scene.get("style", "letters")
+        if not draw_cue(canvas, scene["cue"], style, MIDDLE, 130, INK):
+            _draw_word(canvas, scene["cue"], scene["classes"], has_initial=style == "letters")
     else:
         draw_fixation(canvas, MUTED)
 
 
-def _draw_letter(canvas: Canvas, cue: str, classes: list[str]) -> None:
+def _draw_word(canvas: Canvas, cue: str, classes: list[str], *, has_initial: bool) -> None:
     """Where two classes share an initial, as right and rest do, all are spelled out."""
-    if len({name[0].upper() for name in classes}) == len(classes):
-        canvas.text(cue[0].upper(), MIDDLE, 190, INK, bold=True)
+    cue = canvas.translated(cue)
+    if has_initial and len({canvas.translated(name)[:1].upper() for name in classes}) == len(classes):
+        canvas.text(cue[:1].upper(), MIDDLE, 190, INK, bold=True)
         canvas.text(cue, (MIDDLE[0], MIDDLE[1] + 125), 34, MUTED, max_width=800)
     else:
         canvas.text(cue, MIDDLE, 96, INK, bold=True, max_width=1200)
@@ -31,8 +34,8 @@ def _draw_letter(canvas: Canvas, cue: str, classes: list[str]) -> None:
 
 def _draw_rhombus(canvas: Canvas, x: float, y: float, cue: str | None) -> None:
     canvas.polygon([(x - RHOMBUS, y), (x, y - RHOMBUS), (x + RHOMBUS, y), (x, y + RHOMBUS)], LINE)
-    if cue in CORNERS:
-        dx, dy = (RHOMBUS * each for each in CORNERS[cue])
+    if corner := direction(cue or ""):
+        dx, dy = (RHOMBUS * share for share in corner)
         tip = [
             (dx, dy),
             (0.25 * dx + 0.75 * dy, 0.25 * dy + 0.75 * dx),
@@ -40,6 +43,6 @@ def _draw_rhombus(canvas: Canvas, x: float, y: float, cue: str | None) -> None:
         ]
         canvas.polygon([(x + along, y + down) for along, down in tip], TARGET)
     elif cue:
-        canvas.text(cue, (x, y), 36, TARGET, bold=True, max_width=1.5 * RHOMBUS)
+        canvas.text(canvas.translated(cue), (x, y), 36, TARGET, bold=True, max_width=1.5 * RHOMBUS)
         return
     canvas.circle((x, y), 6, INK)

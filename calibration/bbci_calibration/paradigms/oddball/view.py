@@ -3,7 +3,7 @@
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
 from bbci_feedback.drawing.frame import MIDDLE, draw_fixation, draw_progress
 from bbci_feedback.drawing.palette import ACTIVE, INK, MUTED, TARGET
-from bbci_feedback.games.p300.flashes import Phase
+from bbci_feedback.games.p300.flashes import FlashPhase
 from bbci_feedback.games.p300.view import draw_matrix, draw_patch
 from bbci_feedback.rules import Scene
 from bbci_feedback.spelling.alphabets import DELETE, SPACE
@@ -18,7 +18,7 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     else:
         _draw_shape(canvas, scene)
     if scene["target"] is not None:
-        canvas.text(_task(scene), (WIDTH / 2, 124), 38, INK if scene["phase"] == Phase.PAUSE else MUTED)
+        canvas.text(_task(scene), (WIDTH / 2, 124), 38, INK if scene["phase"] == FlashPhase.PAUSE else MUTED)
     draw_patch(canvas, scene)
 
 

@@ -1,4 +1,4 @@
-from bbci_calibration.paradigms.selfpaced.rules import SelfPacedRules, SelfPacedSettings
+from bbci_calibration.paradigms.selfpaced.rules import SelfPacedRules, SelfPacedSettings, instructions
 from bbci_feedback.game import Game
 
 GAME = Game(
@@ -8,4 +8,5 @@ GAME = Game(
     SelfPacedRules,
     f"{__name__}.view",
     needs_signal=False,
+    instructions=instructions,
 )

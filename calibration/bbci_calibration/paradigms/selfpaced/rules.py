@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 from typing import Any
 
+from bbci_feedback.instructions import Instructions
 from bbci_feedback.pacing import Pacing, Presses
 from bbci_feedback.rules import Inputs, Rules, Scene, panel
 from bbci_online.errors import BbciError
@@ -69,3 +70,11 @@ class SelfPacedRules(Rules[SelfPacedSettings]):
     @property
     def _is_complete(self) -> bool:
         return self.presses.total == self.settings.trials
+
+
+def instructions(rules: SelfPacedRules, _: Inputs) -> Instructions:
+    text = (
+        *rules.presses.task(rules.settings),
+        "Keep your eyes on the cross, and blink as little as you can.",
+    )
+    return Instructions("Key presses", text)

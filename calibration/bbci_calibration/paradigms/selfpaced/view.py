@@ -10,4 +10,5 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     draw_progress(canvas, scene["score"]["trials"] / scene["score"]["total"])
     draw_fixation(canvas)
     if scene["pacing"]:
-        canvas.text(scene["pacing"]["hint"], (MIDDLE[0], MIDDLE[1] + 100), 30, MUTED, max_width=1400)
+        hint = canvas.translated(scene["pacing"]["hint"])
+        canvas.text(hint, (MIDDLE[0], MIDDLE[1] + 100), 30, MUTED, max_width=1400)

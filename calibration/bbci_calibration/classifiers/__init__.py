@@ -1,0 +1,1 @@
+"""From feature vectors and labels to the classifier that runs live."""

@@ -1,0 +1,1 @@
+"""Recordings made ready for learning: classes, good channels, and whole trials."""

@@ -1,0 +1,1 @@
+"""scikit-learn estimators that join feature extractors and a classifier."""

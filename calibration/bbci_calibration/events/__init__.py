@@ -1,1 +1,0 @@
-"""Decoding at events: key presses, flashes and shown choices."""

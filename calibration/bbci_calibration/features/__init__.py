@@ -1,0 +1,1 @@
+"""Feature extractors: each learns the filters and the feature that a classifier reads."""

@@ -1,1 +1,0 @@
-"""Methods for motor imagery: front ends, classifiers, and the estimator that joins them."""

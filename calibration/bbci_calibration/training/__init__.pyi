@@ -1,0 +1,2 @@
+from .pipeline import train as train
+from .result import Training as Training

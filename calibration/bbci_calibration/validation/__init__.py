@@ -1,0 +1,1 @@
+"""Folds, the one cross-validation loop, and what its results are worth."""
