@@ -6,8 +6,10 @@ from .drawing.canvas import Canvas as Canvas
 from .driver import Driver as Driver
 from .game import Game as Game
 from .game import find_game as find_game
+from .instructions import Instructions as Instructions
 from .rules import Control as Control
 from .rules import Inputs as Inputs
 from .rules import Rules as Rules
 from .rules import Scene as Scene
 from .rules import panel as panel
+from .spelling.word_model import Prediction as Prediction

@@ -65,12 +65,17 @@ class Presses:
             "hint": self._hint(settings.pace_s),
         }
 
+    def task(self, settings: Pacing) -> tuple[str, str]:
+        """Two paragraphs for the instructions."""
+        return self._request(settings.pace_s), "Decide each time anew. Do not count the seconds."
+
+    def _request(self, pace_s: float) -> str:
+        first, second = (f"{key.upper()} ({name})" for key, name in zip(self.keys, self.classes, strict=True))
+        return f"Press {first} or {second}, in any order, about every {pace_s:g} s."
+
     def _hint(self, pace_s: float) -> str:
         if self.total < 3:
-            first, second = (
-                f"{key.upper()} ({name})" for key, name in zip(self.keys, self.classes, strict=True)
-            )
-            return f"Press {first} or {second}, in any order, about every {pace_s:g} s"
+            return self._request(pace_s)
         if not 1 / PACE_TOLERANCE < (ratio := median(self._intervals_s) / pace_s) < PACE_TOLERANCE:
             return "A little faster" if ratio > 1 else "A little slower"
         if abs(self.counts[0] - self.counts[1]) > MOST_AHEAD + self.total / 10:

@@ -6,7 +6,7 @@ from math import isfinite
 from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_feedback.spelling.codings import CODINGS
 from bbci_feedback.spelling.cost import ranked
-from bbci_feedback.spelling.writing import SpellingSettings
+from bbci_feedback.spelling.settings import SpellingSettings
 from bbci_online.commands.options import Json
 from bbci_online.errors import BbciError
 from bbci_online.settings import Setting, changed
@@ -28,7 +28,7 @@ def codings(
     fields
         Fields in each choice: 2 for the cursor, or the number of baskets.
     language
-        Whose letter frequencies to use: english or german.
+        Whose letter frequencies to use, such as english or german.
     alphabet
         Your own symbols, in order.
     """

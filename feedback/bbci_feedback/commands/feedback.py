@@ -13,22 +13,25 @@ from cyclopts import Parameter
 
 from bbci_feedback.driver import declarations
 from bbci_feedback.game import Game, find_game, game_names
+from bbci_feedback.run_queue import RunQueue
+from bbci_feedback.window.frame_loop import FrameLoop
 from bbci_feedback.window.opening import (
     Changes,
     DisplayNumber,
     Fullscreen,
     Headless,
     Seed,
+    connected,
     first_run,
     open_display,
-    seated,
 )
-from bbci_feedback.window.playing import Playing
-from bbci_feedback.window.progress import Progress, described
+from bbci_feedback.window.progress import TerminalProgress, described
+from bbci_feedback.window.session_screen import SessionScreen
 from bbci_online.commands.options import Json, KeyFile
 from bbci_online.errors import BbciError
-from bbci_online.wire.control import DEFAULT_PORT, Rig
-from bbci_online.wire.datagrams import LOOPBACK
+from bbci_online.network.control import DEFAULT_PORT, Rig
+from bbci_online.processes.ports import LOOPBACK
+from bbci_online.settings import assignments
 
 
 def feedback(
@@ -44,11 +47,13 @@ def feedback(
     headless: Headless = False,
     once: bool = False,
     seed: Seed = None,
+    sham: Path | None = None,
     host: Annotated[list[str] | None, Parameter(help="The loop's machine, or one for each --port.")] = None,
     key: KeyFile = None,
     as_json: Json = False,
+    queue: Annotated[Path | None, Parameter(show=False)] = None,  # of a session, which asks for the runs
 ) -> None:
-    """Open the participant's screen. P pauses, Space starts another run, and Escape closes it.
+    """Open the participant's screen. Space begins a run, P pauses, and Escape twice ends it.
 
     Parameters
     ----------
@@ -62,29 +67,38 @@ def feedback(
         Steer with the arrow keys instead of EEG; a second player joins with A and D. No loop is needed.
     once
         End when the run is finished.
+    sham
+        Steer by the control in this recording of another run. The participant's own is still recorded.
     """
+    if queue:
+        rigs = [Rig.at(number, LOOPBACK, key) for number in port or [DEFAULT_PORT]]
+        with closing(
+            open_display("session", fullscreen=fullscreen, display=display, headless=headless)
+        ) as screen:
+            SessionScreen(RunQueue(queue), screen, rigs, assignments(changes or ())).serve()
+        return
     if name is None:
-        games = {each: find_game(each).summary for each in game_names()}
+        games = {known: find_game(known).summary for known in game_names()}
         print(json.dumps({"games": games}) if as_json else _table(games))
         return
-    with _blaming(Path(name)):
+    with _reporting_lines_of(Path(name)):
         game = find_game(name)
         if list_settings:
             _print_settings(game, as_json)
             return
-        driver = first_run(game, changes, seed)
+        driver = first_run(game.with_sham(sham) if sham else game, changes, seed)
         rigs = _rigs(game, port or ([] if keyboard else [DEFAULT_PORT]), host or [LOOPBACK], key)
         screen = open_display(game.name, fullscreen=fullscreen, display=display, headless=headless)
-        with closing(screen), seated(rigs) as seats:
+        with closing(screen), connected(rigs) as connections:
             if keyboard and not screen.is_visible:
                 raise BbciError("--keyboard needs a window. Run it on a display, and without --headless.")
-            playing = Playing(driver, screen, seats, keyboard=keyboard, once=once)
-            playing.run(Progress())
-    print(json.dumps(playing.outcome()) if as_json else _summary(playing))
+            frame_loop = FrameLoop(driver, screen, connections, keyboard=keyboard, once=once)
+            frame_loop.run(TerminalProgress())
+    print(json.dumps(frame_loop.outcome()) if as_json else _summary(frame_loop))
 
 
-def _summary(playing: Playing) -> str:
-    driver, pacer = playing.driver, playing.display.pacer
+def _summary(frame_loop: FrameLoop) -> str:
+    driver, pacer = frame_loop.driver, frame_loop.display.pacer
     state = "finished" if driver.finished else "ended early"
     line = f"{driver.game.name} {state} (seed {driver.seed}): {described(driver.result())}"
     return (
@@ -108,13 +122,13 @@ def _rigs(game: Game, ports: list[int], hosts: list[str], key: Path | None) -> l
 def _print_settings(game: Game, as_json: bool) -> None:
     settings = declarations(game)
     if as_json:
-        print(json.dumps({"settings": {name: asdict(each) for name, each in settings.items()}}))
+        print(json.dumps({"settings": {name: asdict(setting) for name, setting in settings.items()}}))
         return
     rows = {
-        f"{name}={json.dumps(each.default, ensure_ascii=False).strip(chr(34))}": (
-            f"{each.doc} ({each.allowed}{'' if each.live else '; fixed during a run'})"
+        f"{name}={json.dumps(setting.default, ensure_ascii=False).strip(chr(34))}": (
+            f"{setting.doc} ({setting.allowed}{'' if setting.live else '; fixed during a run'})"
         )
-        for name, each in settings.items()
+        for name, setting in settings.items()
     }
     print(_table(rows))
 
@@ -125,7 +139,7 @@ def _table(rows: dict[str, str]) -> str:
 
 
 @contextmanager
-def _blaming(file: Path) -> Iterator[None]:
+def _reporting_lines_of(file: Path) -> Iterator[None]:
     """A mistake in a lab's own game is reported with its line, not as one of ours."""
     try:
         yield
@@ -133,7 +147,9 @@ def _blaming(file: Path) -> Iterator[None]:
         raise
     except Exception as error:
         lines = [
-            each.lineno for each in extract_tb(error.__traceback__) if Path(each.filename) == file.resolve()
+            frame.lineno
+            for frame in extract_tb(error.__traceback__)
+            if Path(frame.filename) == file.resolve()
         ]
         is_misfit = file.suffix == ".py" and isinstance(
             error, TypeError

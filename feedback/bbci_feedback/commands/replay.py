@@ -3,26 +3,28 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from bbci_online.commands.options import Channels, Json
+from bbci_online.commands.options import Channels, Json, MarkerStreams
 from bbci_online.decoding.engine import Engine
+from bbci_online.decoding.input_faults import resampling_text
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.model_file import load_model, save_model
 from bbci_online.decoding.offline import run_through
 from bbci_online.decoding.results import Result, Step
 from bbci_online.eeg.channels import naming
+from bbci_online.eeg.header import printable
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import is_run
-from bbci_online.files.results_csv import ResultsCsv
+from bbci_online.io.export.results_csv import ResultsCsv
+from bbci_online.recording.journal import is_run
 from bbci_online.runtime.replay import Replay
 from bbci_online.settings import Value, assignments
-from bbci_online.storage import check_replaceable, replacing
+from bbci_online.storage import check_replaceable, keep_backup, replacing
 
 
 def replay(
@@ -40,6 +42,7 @@ def replay(
     save_model_to: Annotated[Path | None, Parameter(name="--save-model")] = None,
     stream: str | None = None,
     channels: Channels = None,
+    markers: MarkerStreams = None,
     as_json: Json = False,
 ) -> None:
     """Recompute a run from its file alone, check it, or watch it.
@@ -76,17 +79,21 @@ def replay(
         raise BbciError(f"{file} holds no run recorded by 'bbci run', so {remedy}.")
     if show and (model or params):
         raise BbciError("--show plays the screen as it was recorded. Leave out --model and --set.")
+    if markers and (verify or not model):
+        raise BbciError("A run is replayed with its own markers. --markers needs --model, and no --verify.")
     if csv or verify or save_model_to or not show:
         inputs = (file, model) if model else (file,)
-        if save_model_to:
-            check_replaceable(save_model_to, inputs=inputs)
+        for target in filter(None, (csv, save_model_to)):
+            check_replaceable(target, inputs=inputs)
+        if csv and save_model_to and csv.resolve() == save_model_to.resolve():
+            raise BbciError(f"--csv and --save-model both name {csv}. Give each a file of its own.")
         chosen, changes = load_model(model) if model else None, assignments(params or ())
-        if chosen and (channels or not is_run(file)) and not verify:
-            own, (engine, results) = None, _on_any_recording(file, chosen, changes, stream, channels)
+        if chosen and (channels or markers or not is_run(file)) and not verify:
+            own, (engine, results) = None, _on_any_recording(file, chosen, changes, stream, channels, markers)
         else:
             own = results = Replay(file, chosen, changes)
             engine = own.engine
-        summary = _go_through(results, engine.model, csv, output, inputs)
+        summary = _go_through(_with_warnings(results, engine), engine.model, csv, output, inputs)
         if own and not own.file.is_finished:
             print(f"Warning: {file} was cut short; all up to the cut is replayed.", file=sys.stderr)
         if own and verify:
@@ -97,7 +104,10 @@ def replay(
                 "difference": own.verification.largest_difference,
             }
         if save_model_to:
-            save_model(engine.adapted_model(), save_model_to)
+            adapted = engine.adapted_model()
+            if backup := keep_backup(save_model_to):
+                print(f"The earlier {save_model_to} is kept as {backup}.", file=sys.stderr)
+            save_model(adapted, save_model_to)
         print(json.dumps(summary) if as_json else _sentence(summary))
     if show:
         from bbci_feedback import playback
@@ -106,15 +116,37 @@ def replay(
 
 
 def _on_any_recording(
-    file: Path, model: Model, changes: dict[str, Value], stream: str | None, channels: str | None
+    file: Path,
+    model: Model,
+    changes: dict[str, Value],
+    stream: str | None,
+    channels: str | None,
+    markers: list[str] | None,
 ) -> tuple[Engine, Iterable[Result]]:
-    from bbci_online.files.reading import read_recording
+    from bbci_online.io.reading import read_recording
 
     engine = Engine(model, changes)
-    recording = read_recording(file, stream=stream, channels=naming(channels) if channels else None)
+    recording = read_recording(
+        file, stream=stream, channels=naming(channels) if channels else None, markers=markers
+    )
     for warning in recording.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(f"Warning: {printable(warning)}", file=sys.stderr)
     return engine, run_through(engine, recording)
+
+
+def _with_warnings(results: Iterable[Result], engine: Engine) -> Iterator[Result]:
+    """Says once what the live loop would have said of resampling and of dead channels."""
+    dead: dict[str, str] = {}
+    resampling = ""
+    for count, result in enumerate(results):
+        if count % 5 == 0:
+            dead |= engine.dead_channels
+            resampling = resampling or resampling_text(engine, "The recording")
+        yield result
+    names = ", ".join(dead)
+    for text in (resampling, dead and f"{names}: dead or absent for some or all of the time, and estimated."):
+        if text:
+            print(f"Warning: {printable(text)}", file=sys.stderr)
 
 
 def _go_through(

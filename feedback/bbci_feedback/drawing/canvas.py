@@ -9,6 +9,8 @@ import pygame
 
 from bbci_feedback.drawing import polygons, sprites
 from bbci_feedback.drawing.palette import GROUND, INK, Color
+from bbci_feedback.presentation import NO_LAB_FILES, translation
+from bbci_feedback.texts.translation import ENGLISH
 
 WIDTH, HEIGHT = 1600, 900
 Point = Sequence[float]  # x to the right, y downward
@@ -18,7 +20,13 @@ _SHIFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
 class Canvas:
-    """All lengths are in units of the stage. An `outline` of zero fills the shape."""
+    """A stage of 1600 by 900 units, with x to the right and y downward. All lengths are in these units.
+
+    Parameters
+    ----------
+    surface
+        The stage is scaled to fit it, and centred.
+    """
 
     def __init__(self, surface: pygame.Surface) -> None:
         self.surface = surface
@@ -28,16 +36,62 @@ class Canvas:
         # The window's own edges, which lie beyond the stage's unless it is 16:9.
         self.left, self.top = (-offset / self.scale for offset in self._origin)
         self.right, self.bottom = WIDTH - self.left, HEIGHT - self.top
+        self.language, self.lab = ENGLISH, NO_LAB_FILES
+        self.shows_score = True  # if false, a view leaves out its points and rates
 
     def inset(self, x: float, y: float, width: float, height: float) -> "Canvas":
-        """A whole stage, scaled into a rectangle of this one."""
-        box = pygame.Rect(self._pixel((x, y)), (self._length(width), self._length(height)))
-        return Canvas(self.surface.subsurface(box.clip(self.surface.get_rect())))
+        """A whole stage, scaled into a rectangle of this one.
+
+        Parameters
+        ----------
+        x, y
+            The rectangle's top left corner.
+        width, height
+            Its size.
+        """
+        box = pygame.Rect(self.in_window((x, y)), (self._length(width), self._length(height)))
+        inset = Canvas(self.surface.subsurface(box.clip(self.surface.get_rect())))
+        inset.language, inset.lab, inset.shows_score = self.language, self.lab, self.shows_score
+        return inset
+
+    def translated(self, text: str) -> str:
+        """Fixed text in the participant's language, or as the lab's text file has it.
+
+        Parameters
+        ----------
+        text
+            In English. It stays so if there is no translation.
+        """
+        return translation(self.language, self.lab)(text)
 
     def on_stage(self, pixel: Point) -> tuple[float, float]:
+        """Convert a place in the window, such as that of a click, to units of the stage.
+
+        Parameters
+        ----------
+        pixel : (x, y)
+            From the window's top left corner.
+        """
         return (pixel[0] - self._origin[0]) / self.scale, (pixel[1] - self._origin[1]) / self.scale
 
+    def in_window(self, point: Point) -> tuple[float, float]:
+        """Convert a place on the stage to pixels of `surface`.
+
+        Parameters
+        ----------
+        point : (x, y)
+            In units of the stage.
+        """
+        return self._origin[0] + point[0] * self.scale, self._origin[1] + point[1] * self.scale
+
     def clear(self, color: Color = GROUND) -> None:
+        """Fill the whole window.
+
+        Parameters
+        ----------
+        color : (red, green, blue)
+            Each from 0 to 255, as in `palette`.
+        """
         self.surface.fill(color)
 
     def veil(self) -> None:
@@ -54,8 +108,22 @@ class Canvas:
         radius: float = 0,
         outline: float = 0,
     ) -> None:
-        """A rectangle from its top left corner, rounded by `radius`. An outline lies inside it."""
-        left, top = map(round, self._pixel((x, y)))
+        """Draw a rectangle.
+
+        Parameters
+        ----------
+        x, y
+            Its top left corner.
+        width, height
+            Its size.
+        color : (red, green, blue)
+            Each from 0 to 255.
+        radius
+            Of its corners.
+        outline
+            The width of its edge, which lies inside it. Zero fills it.
+        """
+        left, top = map(round, self.in_window((x, y)))
         box = pygame.Rect(left, top, self._length(width), self._length(height))
         if width <= 0 or height <= 0:
             return
@@ -83,14 +151,38 @@ class Canvas:
                 self.surface.blit(disc, place, (column * corner, row * corner, corner, corner))
 
     def circle(self, center: Point, radius: float, color: Color, outline: float = 0) -> None:
+        """Draw a circle.
+
+        Parameters
+        ----------
+        center : (x, y)
+            Its middle.
+        radius
+            To its outer edge.
+        color : (red, green, blue)
+            Each from 0 to 255.
+        outline
+            The width of its edge. Zero fills it.
+        """
         if radius <= 0:
             return
         size = self._length(2 * radius)
-        x, y = self._pixel(center)
+        x, y = self.in_window(center)
         disc = sprites.disc(size, self._length(outline) if outline else 0, color)
         self.surface.blit(disc, (round(x - size / 2), round(y - size / 2)))
 
     def polygon(self, points: Iterable[Point], color: Color, outline: float = 0) -> None:
+        """Draw a closed shape.
+
+        Parameters
+        ----------
+        points : (corners, 2)
+            The x and y of each corner, in order.
+        color : (red, green, blue)
+            Each from 0 to 255.
+        outline
+            The width of its edge. Zero fills it.
+        """
         corners = list(points)
         if outline:
             self.line([*corners, corners[0]], color, outline)
@@ -98,11 +190,21 @@ class Canvas:
             polygons.fill(self.surface, self._complex(corners), color)
 
     def line(self, points: Iterable[Point], color: Color, width: float = 2) -> None:
-        """Through all of `points`, with round ends and joints. Width 0 is a hairline, the fastest."""
+        """Draw a line with round ends and joints.
+
+        Parameters
+        ----------
+        points : (points, 2)
+            The x and y of each point that it passes through.
+        color : (red, green, blue)
+            Each from 0 to 255.
+        width
+            Zero gives a hairline, which is the fastest.
+        """
         path = list(points)
         if width * self.scale <= 1:
             if len(path) > 1:
-                pygame.draw.aalines(self.surface, color, False, [self._pixel(point) for point in path])
+                pygame.draw.aalines(self.surface, color, False, [self.in_window(point) for point in path])
             return
         for start, end in pairwise(self._complex(path)):
             polygons.stroke(self.surface, start, end, width * self.scale, color)
@@ -110,9 +212,21 @@ class Canvas:
             self.circle(point, width / 2, color)
 
     def stamp(self, center: Point, radius: float, draw: Callable[..., None], *arguments: Hashable) -> None:
-        """Copy what `draw(canvas, *arguments)` once drew on bare ground, within `radius` of (0, 0)."""
+        """Copy a picture that is drawn only once, on bare ground. This is quick for one that seldom changes.
+
+        Parameters
+        ----------
+        center : (x, y)
+            Where the picture's (0, 0) goes.
+        radius
+            How far the picture reaches from there.
+        draw
+            Called as `draw(canvas, *arguments)`.
+        *arguments
+            Hashable values. Other values give another picture.
+        """
         half = self._length(radius)
-        x, y = self._pixel(center)
+        x, y = self.in_window(center)
         self.surface.blit(_stamp(half, self.scale, draw, arguments), (round(x) - half, round(y) - half))
 
     def text(
@@ -126,21 +240,43 @@ class Canvas:
         bold: bool = False,
         max_width: float = WIDTH,
     ) -> None:
-        """One line, centred on the height of `at`. It shrinks until it fits `max_width`."""
+        """Write one line.
+
+        Parameters
+        ----------
+        text
+            What to write.
+        at : (x, y)
+            The line is centred on this height.
+        size
+            Of the font.
+        color : (red, green, blue)
+            Each from 0 to 255.
+        align
+            Which part of the line lies at x: `left`, `center` or `right`.
+        bold
+            Whether the font is bold.
+        max_width
+            The font shrinks until the line fits this.
+        """
         if not text:
             return
         pixels, room = self._length(size), max_width * self.scale
         while pixels > 1 and (width := sprites.text_width(text, pixels, bold)) > max(room, 1):
             pixels = max(1, int(pixels * room / width))  # widths are not quite in proportion to size
         image = sprites.text(text, pixels, color, bold)
-        x, y = self._pixel(at)
+        x, y = self.in_window(at)
         self.surface.blit(image, (round(x - image.width * _SHIFT[align]), round(y - image.height / 2)))
 
     def text_width(self, text: str, size: float = 32, *, bold: bool = False) -> float:
-        return sprites.text_width(text, self._length(size), bold) / self.scale
+        """Measure a line, in units of the stage.
 
-    def _pixel(self, point: Point) -> tuple[float, float]:
-        return self._origin[0] + point[0] * self.scale, self._origin[1] + point[1] * self.scale
+        Parameters
+        ----------
+        text, size, bold
+            As for `text`.
+        """
+        return sprites.text_width(text, self._length(size), bold) / self.scale
 
     def _length(self, units: float) -> int:
         return max(1, round(units * self.scale))

@@ -3,7 +3,7 @@
 Color = tuple[int, int, int]
 
 GROUND: Color = (16, 19, 26)
-SURFACE: Color = (30, 36, 48)  # fields and cards
+SURFACE: Color = (30, 36, 48)  # fields and panels
 LINE: Color = (56, 66, 85)  # tracks and outlines
 MUTED: Color = (139, 150, 171)  # labels, and what is not active
 INK: Color = (234, 238, 245)  # text

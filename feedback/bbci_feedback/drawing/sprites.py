@@ -1,23 +1,43 @@
 """Text and shapes, rendered once. Sizes are in pixels."""
 
-from functools import cache, lru_cache
-from importlib.util import find_spec
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import pygame
 
+from bbci_feedback.drawing import fonts
 from bbci_feedback.drawing.palette import GROUND, Color
+from bbci_online.errors import BbciError
 
 
 @lru_cache(maxsize=512)
 def text(words: str, size: int, color: Color, bold: bool) -> pygame.Surface:
-    return _font(size, bold).render(_printable(words), True, color)
+    return fonts.render(words, size, color, bold)
 
 
 @lru_cache(maxsize=2048)
 def text_width(words: str, size: int, bold: bool) -> int:
-    return _font(size, bold).size(_printable(words))[0]
+    return fonts.width(words, size, bold)
+
+
+@lru_cache(maxsize=32)
+def picture(file: Path, size: int) -> pygame.Surface:
+    """Scaled so that its longer side is `size`."""
+    image = loaded_picture(file)
+    return pygame.transform.smoothscale(image, image.get_rect().fit((0, 0, size, size)).size)
+
+
+@lru_cache(maxsize=32)
+def loaded_picture(file: Path) -> pygame.Surface:
+    """No larger than a screen needs, so that scaling it costs no frame."""
+    try:
+        image = pygame.image.load(file)
+    except (pygame.error, OSError) as error:
+        raise BbciError(f"{file} is no picture that can be shown. Save it again as PNG.") from error
+    full_color = pygame.Surface(image.size, pygame.SRCALPHA)
+    full_color.blit(image)
+    return pygame.transform.smoothscale_by(full_color, min(1.0, 1024 / max(image.size)))
 
 
 @lru_cache(maxsize=256)
@@ -44,21 +64,3 @@ def _white_disc(diameter: int, ring: int) -> pygame.Surface:
     image.fill((255, 255, 255))
     pygame.surfarray.pixels_alpha(image)[:] = 255 * cover
     return image
-
-
-@lru_cache(maxsize=128)
-def _font(size: int, bold: bool) -> pygame.Font:
-    pygame.font.init()
-    return pygame.Font(_fonts() / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"), size)
-
-
-@cache
-def _fonts() -> Path:
-    """Matplotlib's fonts are on every machine that has this package, and cover many alphabets."""
-    spec = find_spec("matplotlib")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-
-
-def _printable(words: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in words)

@@ -3,8 +3,8 @@
 from contextlib import closing
 from pathlib import Path
 
-from bbci_feedback.playback.film import load_film
-from bbci_feedback.playback.transport import Transport
+from bbci_feedback.playback.data import load_playback
+from bbci_feedback.playback.position import PlaybackPosition
 from bbci_feedback.playback.view import draw_playback, sought
 from bbci_feedback.window.display import Window, has_display
 from bbci_online.errors import BbciError
@@ -15,17 +15,17 @@ def show(path: str | Path, *, once: bool = False) -> None:
 
     With `once` it closes at the run's end.
     """
-    film = load_film(Path(path))
+    data = load_playback(Path(path))
     if not has_display():
         raise BbciError("There is no display to show the run on. 'bbci report' and --csv need none.")
-    transport = Transport(film.duration_s)
-    transport.seek(film.scenes[0][0] if film.scenes else 0.0)
+    position = PlaybackPosition(data.duration_s)
+    position.seek(data.scenes[0][0] if data.scenes else 0.0)
     with closing(Window(Path(path).name)) as window:
-        while not (window.is_closed or (once and transport.time_s == film.duration_s)):
-            transport.advance(window.wait())
+        while not (window.is_closed or (once and position.time_s == data.duration_s)):
+            position.advance(window.wait())
             while window.presses:
-                transport.press(window.presses.popleft().key)
-            if window.pointer and (time_s := sought(window.pointer, film)) is not None:
-                transport.seek(time_s)
+                position.press(window.presses.popleft().key)
+            if window.pointer and (time_s := sought(window.pointer, data)) is not None:
+                position.seek(time_s)
             window.pointer = None
-            window.show(lambda canvas: draw_playback(canvas, film, transport))
+            window.show(lambda canvas: draw_playback(canvas, data, position))

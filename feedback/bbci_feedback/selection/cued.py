@@ -6,6 +6,8 @@ from random import Random
 from typing import Any, TypeVar
 
 from bbci_feedback.bitrate import Score
+from bbci_feedback.instructions import KEEP_STILL, STEER, Instructions, sideways_movements
+from bbci_feedback.motion import field_classes
 from bbci_feedback.rules import Inputs, Rules, Scene
 from bbci_feedback.selection.mechanics import Selection
 from bbci_online.settings import setting
@@ -15,6 +17,11 @@ from bbci_online.settings import setting
 class Cued:
     trials: int = setting(25, "Trials in a run", low=1, high=1000, usual=(5, 100), live=False)
     preview: bool = setting(True, "Show the next target too")
+
+
+@dataclass(frozen=True)
+class LabelledFields(Cued):
+    cues: str = setting("words", "How a field shows its class", choices=("words", "arrows", "pictures"))
 
 
 S = TypeVar("S", bound=Cued)
@@ -47,6 +54,11 @@ class CuedRun(Rules[S]):
                 markers += self.selection.tick(inputs, 0.0, self.settings)
         return markers
 
+    def void_trial(self) -> list[str]:
+        if markers := self.selection.void():
+            self._elapsed_s = self.score.seconds
+        return markers
+
     def scene(self) -> Scene:
         following = self.targets[self.score.trials + 1 :][:1] if self.settings.preview else []
         scene = {
@@ -56,6 +68,8 @@ class CuedRun(Rules[S]):
             "marks": self._marks,
             "score": self.score.result(),
         }
+        if isinstance(self.settings, LabelledFields) and self.settings.cues != "words":
+            scene["cues"] = self.settings.cues
         return scene | {"panel": self.score.panel()} if self.finished else scene
 
     @property
@@ -64,6 +78,18 @@ class CuedRun(Rules[S]):
 
     def result(self) -> dict[str, Any]:
         return self.score.result() | {"timeouts": self._marks.count("t")}
+
+
+def choice_instructions(rules: CuedRun[Any], title: str, task: str, x: float) -> Instructions:
+    """For cursor and basket. In the picture the last field is the target, and the mover is at `x`."""
+    selection = rules.selection
+    names = field_classes(selection.classes, selection.fields)
+    movements = sideways_movements(selection.classes)
+    if len(names) > 2:
+        movements = {name: f"basket {field + 1}" for field, name in names.items()}
+    moving = {"phase": "move", "target": selection.fields - 1, "x": x, "progress": 0.55}
+    picture = {"selection": selection.scene() | moving, "next": None}
+    return Instructions(title, (task, STEER, KEEP_STILL), picture, movements)
 
 
 def balanced(kinds: int, count: int, random: Random) -> list[int]:

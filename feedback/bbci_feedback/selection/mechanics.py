@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from bbci_feedback.motion import GLIDE_S, field_classes, left_to_right
 from bbci_feedback.rules import Control, Inputs, Scene
-from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT, TRIAL
+from bbci_online.eeg.markers import CHOICE, HIT, MISS, TIMEOUT, TRIAL, VOID
 from bbci_online.settings import setting
 
 ERROR_OUTPUT = "error"  # the triggered output whose positive decision means "that was wrong"
@@ -31,7 +31,7 @@ class Steering:
 S = TypeVar("S", bound=Steering)
 
 
-class Phase(StrEnum):
+class SelectionPhase(StrEnum):
     HOLD = "hold"  # the target is shown, and nothing can be chosen yet
     MOVE = "move"
     SHOW = "show"  # the choice, or that time ran out
@@ -56,11 +56,11 @@ class Selection(ABC, Generic[S]):
         self.choice: int | None = None  # stays None when time runs out
         self.x = 0.0  # from -1 at the left to 1 at the right
         self.progress = 0.0  # the share of the time for moving that is used
-        self._enter(Phase.HOLD)
+        self._enter(SelectionPhase.HOLD)
 
     @property
     def done(self) -> bool:
-        return self.phase is Phase.DONE
+        return self.phase is SelectionPhase.DONE
 
     def tick(self, inputs: Inputs, dt_s: float, settings: S) -> list[str]:
         self._mode = settings.mode
@@ -69,22 +69,30 @@ class Selection(ABC, Generic[S]):
             self._hold(inputs.control, GLIDE_S, settings)  # a cursor that is never fixed must not jump
             return [self._wanted_class() or TRIAL]
         self._phase_s += dt_s
-        if self.phase is Phase.HOLD:
+        if self.phase is SelectionPhase.HOLD:
             if self._hold(inputs.control, dt_s, settings):
-                self._enter(Phase.MOVE)
-        elif self.phase is Phase.MOVE:
+                self._enter(SelectionPhase.MOVE)
+        elif self.phase is SelectionPhase.MOVE:
             self.choice = self._move(inputs.control, dt_s, settings)
             if self.choice is not None or self.progress >= 1:
-                self._enter(Phase.SHOW)
+                self._enter(SelectionPhase.SHOW)
                 return self._announce(settings)
-        elif self.phase is Phase.SHOW:
+        elif self.phase is SelectionPhase.SHOW:
             return self._show(inputs, settings)
-        elif self.phase is Phase.CORRECTED and self._phase_s >= settings.show_s:
+        elif self.phase is SelectionPhase.CORRECTED and self._phase_s >= settings.show_s:
             if self.choice is None:
                 self._begin()
             else:
-                self._enter(Phase.DONE)
+                self._enter(SelectionPhase.DONE)
         return []
+
+    def void(self) -> list[str]:
+        """Give up a choice that is open. It opens anew with the next tick."""
+        if self._closed or not self._opened:
+            return []
+        self._opened = False
+        self._begin()
+        return [VOID]
 
     def scene(self) -> Scene:
         return {
@@ -123,16 +131,16 @@ class Selection(ABC, Generic[S]):
     def _show(self, inputs: Inputs, settings: S) -> list[str]:
         if self._closed:
             if self._phase_s >= settings.show_s:
-                self._enter(Phase.DONE)
+                self._enter(SelectionPhase.DONE)
             return []
-        verdict = next((each for each in inputs.decisions if each.output == ERROR_OUTPUT), None)
+        verdict = next((decision for decision in inputs.decisions if decision.output == ERROR_OUTPUT), None)
         if verdict and verdict.valid and verdict.control > 0 and settings.correction != "off":
             return self._correct(settings.correction)
         return [self._close()] if verdict or self._phase_s >= VERDICT_WAIT_S else []
 
     def _correct(self, correction: str) -> list[str]:
         """Among three fields or more there is no single other one to flip to, so the choice is repeated."""
-        self._enter(Phase.CORRECTED)
+        self._enter(SelectionPhase.CORRECTED)
         if correction == FLIP and self.fields == 2:
             self.choice, self.x = int(self.choice == 0), -self.x
             return [FLIP, self._close()]
@@ -150,5 +158,5 @@ class Selection(ABC, Generic[S]):
             return CHOICE
         return HIT if self.choice == self.target else MISS
 
-    def _enter(self, phase: Phase) -> None:
+    def _enter(self, phase: SelectionPhase) -> None:
         self.phase, self._phase_s = phase, 0.0

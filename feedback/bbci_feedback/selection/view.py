@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from bbci_feedback.drawing.canvas import WIDTH, Canvas
+from bbci_feedback.drawing.cues import draw_cue
 from bbci_feedback.drawing.frame import draw_fixation
 from bbci_feedback.drawing.palette import (
     ACTIVE,
@@ -20,7 +21,7 @@ from bbci_feedback.drawing.palette import (
 from bbci_feedback.motion import field_classes
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.cursor import MIDDLE
-from bbci_feedback.selection.mechanics import Phase
+from bbci_feedback.selection.mechanics import SelectionPhase
 
 MARGIN, GAP, BOTTOM = 60, 14, 820
 BALL = 26  # radius
@@ -50,7 +51,7 @@ def draw_selection(canvas: Canvas, selection: Scene, top: float = 130, depth: fl
     else:
         _draw_ball(canvas, selection, top + BALL, boxes[0].y - BALL)
     if remark := _remark(selection):
-        canvas.text(remark, (WIDTH / 2, top + 130), 36, MUTED)
+        canvas.text(canvas.translated(remark), (WIDTH / 2, top + 130), 36, MUTED)
     return boxes
 
 
@@ -64,11 +65,12 @@ def draw_cued_run(canvas: Canvas, scene: Scene) -> None:
             _draw_verdict(canvas, box.center, field == selection["target"])
         elif field in names:
             color = INK if field == selection["target"] else MUTED
-            canvas.text(names[field], box.center, 34, color, max_width=box.width - 30)
+            if not draw_cue(canvas, names[field], scene.get("cues", "words"), box.center, 60, color):
+                canvas.text(canvas.translated(names[field]), box.center, 34, color, max_width=box.width - 30)
     if scene["next"] is not None:
         box = boxes[scene["next"]]
         canvas.rect(box.x + 22, BOTTOM + 16, box.width - 44, 10, mix(GROUND, TARGET, 0.7), 5)
-        canvas.text("next", (box.center[0], BOTTOM + 48), 20, MUTED)
+        canvas.text(canvas.translated("next"), (box.center[0], BOTTOM + 48), 20, MUTED)
     _draw_marks(canvas, scene["marks"], scene["trials"])
 
 
@@ -90,7 +92,7 @@ def _field_color(selection: Scene, field: int) -> Color | None:
 
 
 def _mover_color(selection: Scene) -> Color:
-    if selection["phase"] == Phase.MOVE:
+    if selection["phase"] == SelectionPhase.MOVE:
         return ACTIVE
     return MUTED if selection["choice"] is None else _field_color(selection, selection["choice"]) or MUTED
 
@@ -100,11 +102,11 @@ def _draw_cursor(canvas: Canvas, selection: Scene, left: Box) -> None:
     reach = WIDTH / 2 - left.x - left.width - arm  # the cross touches a field as it chooses it
     x = WIDTH / 2 + selection["x"] * reach
     if selection["mode"] == "position":
-        color = MUTED if selection["phase"] == Phase.HOLD else SURFACE
+        color = MUTED if selection["phase"] == SelectionPhase.HOLD else SURFACE
         canvas.rect(WIDTH / 2 - MIDDLE * reach, y - 110, 2 * MIDDLE * reach, 220, color, 22, outline=3)
     canvas.rect(WIDTH / 2 - reach, y - 2, 2 * reach, 4, SURFACE, 2)
     canvas.rect(WIDTH / 2 - 2, y - 16, 4, 32, LINE, 2)
-    if selection["phase"] == Phase.HOLD:
+    if selection["phase"] == SelectionPhase.HOLD:
         canvas.circle((x, y), 14, MUTED)
         return
     color = _mover_color(selection)
@@ -119,16 +121,16 @@ def _draw_ball(canvas: Canvas, selection: Scene, start: float, end: float) -> No
         canvas.rect(x - 1, start - BALL, 2, end - start + 2 * BALL, SURFACE)
     x, y = WIDTH / 2 + selection["x"] * span / 2, start + selection["progress"] * (end - start)
     color = _mover_color(selection)
-    if selection["phase"] == Phase.MOVE:
+    if selection["phase"] == SelectionPhase.MOVE:
         canvas.rect(x - BALL, end + BALL - 14, 2 * BALL, 6, mix(GROUND, color, 0.5), 3)  # where it would land
         canvas.circle((x, y), BALL + 10, mix(GROUND, color, 0.14))
     canvas.circle((x, y), BALL, color)
 
 
 def _remark(selection: Scene) -> str:
-    if selection["phase"] == Phase.CORRECTED:
+    if selection["phase"] == SelectionPhase.CORRECTED:
         return "Once more" if selection["choice"] is None else "Corrected"
-    return "Out of time" if selection["phase"] == Phase.SHOW and selection["choice"] is None else ""
+    return "Out of time" if selection["phase"] == SelectionPhase.SHOW and selection["choice"] is None else ""
 
 
 def _draw_verdict(canvas: Canvas, center: tuple[float, float], hit: bool) -> None:
@@ -146,6 +148,8 @@ def _draw_marks(canvas: Canvas, marks: str, trials: int) -> None:
         center = (WIDTH / 2 + (index - first - (len(shown) - 1) / 2) * 28, 66)
         if index >= len(marks):
             canvas.circle(center, 7 if index == len(marks) else 4, MUTED if index == len(marks) else LINE)
+        elif not canvas.shows_score:
+            canvas.circle(center, 4, MUTED)
         elif marks[index] == "h":
             canvas.circle(center, 8, HIT)
         else:

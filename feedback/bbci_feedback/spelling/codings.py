@@ -4,12 +4,12 @@ A coding is a set of places. Each place offers fields, and each field leads to a
 symbol, or deletes the last one. The speller walks through it, and `cost` solves it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 from bbci_feedback.spelling.alphabets import DELETE
-from bbci_feedback.spelling.trees import balanced_tree
+from bbci_feedback.spelling.trees import Tree, balanced_tree
 from bbci_online.errors import BbciError
 
 CODINGS = {
@@ -25,7 +25,7 @@ WITH_STRIDE = ("CF2", "CF3")
 WITH_UNDO_FIELD = ("OB1", "OB2")
 
 
-class Kind(StrEnum):
+class FieldKind(StrEnum):
     GROUP = "group"
     YES = "yes"
     NO = "no"
@@ -36,7 +36,7 @@ class Kind(StrEnum):
 class Field(NamedTuple):
     """What the user sees in one field. A `NO` or `BACK` without symbols can lead to any."""
 
-    kind: Kind
+    kind: FieldKind
     symbols: str = ""
 
 
@@ -54,7 +54,8 @@ class Coding:
     """One of `CODINGS` on an alphabetic tree.
 
     `delete_weight` is the probability that places the delete symbol in the tree, and `stride` the number
-    of choices between questions. A coding that has no use for them ignores them.
+    of choices between questions. A coding that has no use for them ignores them. With a weight of zero
+    the tree has no delete symbol. `tree` makes the tree from the weights and the number of branches.
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class Coding:
         *,
         delete_weight: float = 0.1,
         stride: int = 2,
+        tree: Callable[[Mapping[str, float], int], Tree] = balanced_tree,
     ) -> None:
         if name in WITH_UNDO_FIELD and fields < 3:
             raise BbciError(
@@ -74,17 +76,20 @@ class Coding:
         self.probabilities = probabilities
         self.fields = fields
         self.stride = stride if name in WITH_STRIDE else None
-        weights = {DELETE: delete_weight, **probabilities} if name in WITH_DELETE_IN_TREE else probabilities
-        self._tree = balanced_tree(weights, fields - (name in WITH_UNDO_FIELD))
+        self.delete_weight = delete_weight if name in WITH_DELETE_IN_TREE else 0.0
+        weights = {DELETE: delete_weight, **probabilities} if self.delete_weight else probabilities
+        self._tree = tree(weights, fields - (name in WITH_UNDO_FIELD))
         self.start = Place(("".join(weights),))
 
     def offer(self, place: Place) -> list[tuple[Field, Outcome]]:
         """The fields at `place` from left to right, and what each does."""
         if place.asking:
             group = place.path[-1]
-            yes = Field(Kind.YES, group), group if len(group) == 1 else Place(place.path)
+            yes = Field(FieldKind.YES, group), group if len(group) == 1 else Place(place.path)
             return _spread([self._rejection(place), yes], self.fields, place)
-        groups = [(Field(Kind.GROUP, each), self._into(place, each)) for each in self._tree[place.path[-1]]]
+        groups = [
+            (Field(FieldKind.GROUP, group), self._into(place, group)) for group in self._tree[place.path[-1]]
+        ]
         if self.name in WITH_UNDO_FIELD:
             return [self._undo(place), *_spread(groups, self.fields - 1, place)]
         return _spread(groups, self.fields, place)
@@ -113,22 +118,28 @@ class Coding:
         confirmed = (choices - 1) // self.stride * self.stride if self.stride else 0
         path = place.path[: confirmed + 1]
         if self.name == "CF3":
-            return Field(Kind.NO), Place(path, asking=True) if confirmed else DELETE
-        return Field(Kind.NO, path[-1]), Place(path)
+            return Field(FieldKind.NO), Place(path, asking=True) if confirmed else DELETE
+        return Field(FieldKind.NO, path[-1]), Place(path)
 
     def _undo(self, place: Place) -> tuple[Field, Outcome]:
         if place == self.start:
-            return Field(Kind.GROUP, DELETE), DELETE
-        return Field(Kind.BACK), Place(place.path[:-1]) if self.name == "OB1" else self.start
+            return Field(FieldKind.GROUP, DELETE), DELETE
+        return Field(FieldKind.BACK), Place(place.path[:-1]) if self.name == "OB1" else self.start
+
+
+def nearest_goal(fields: Sequence[Field], goals: str) -> str | None:
+    """The first of `goals` that lies in a field. If mistakes have put all out of reach, the first of all."""
+    ahead = "".join(field.symbols for field in fields if field.kind is not FieldKind.NO)
+    return next((goal for goal in goals if goal in ahead), goals[:1] or None)
 
 
 def right_field(fields: Sequence[Field], goal: str) -> int | None:
     """The field on the way to `goal`, a symbol or DELETE. None if a mistake has put it out of reach."""
-    ahead = [i for i, each in enumerate(fields) if each.kind is not Kind.NO and goal in each.symbols]
+    ahead = [i for i, field in enumerate(fields) if field.kind is not FieldKind.NO and goal in field.symbols]
     behind = [
         i
-        for i, each in enumerate(fields)
-        if each.kind in (Kind.NO, Kind.BACK) and (goal in each.symbols or not each.symbols)
+        for i, field in enumerate(fields)
+        if field.kind in (FieldKind.NO, FieldKind.BACK) and (goal in field.symbols or not field.symbols)
     ]
     return next(iter(ahead + behind), None)
 
@@ -138,11 +149,11 @@ def best_field(fields: Sequence[Field], goal: str) -> int:
     right = right_field(fields, goal)
     if right is not None:
         return right
-    offered = (i for i, each in enumerate(fields) if each.kind is not Kind.EMPTY)
+    offered = (i for i, field in enumerate(fields) if field.kind is not FieldKind.EMPTY)
     return min(offered, key=lambda i: (fields[i].symbols == DELETE, len(fields[i].symbols)))
 
 
 def _spread(options: list[tuple[Field, Outcome]], fields: int, place: Place) -> list[tuple[Field, Outcome]]:
     """`options` at the two edges, which are the easiest to hit, with empty fields between them."""
     half = len(options) // 2
-    return [*options[:half], *[(Field(Kind.EMPTY), place)] * (fields - len(options)), *options[half:]]
+    return [*options[:half], *[(Field(FieldKind.EMPTY), place)] * (fields - len(options)), *options[half:]]

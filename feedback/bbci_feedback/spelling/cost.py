@@ -29,21 +29,24 @@ _STRIDES = (1, 2, 3, 4)
 _ENDLESS = 1e9  # choices; what a singular system yields after rounding
 
 
-class Rated(NamedTuple):
+class RatedCoding(NamedTuple):
     coding: Coding
     choices: float  # for a symbol; infinite where mistakes pile up faster than they are mended
 
 
-def ranked(probabilities: Mapping[str, float], fields: int, accuracy: float) -> list[Rated]:
+def ranked(probabilities: Mapping[str, float], fields: int, accuracy: float) -> list[RatedCoding]:
     """Every coding that `fields` allow, each at its best. The first is the one to recommend."""
     names = [name for name in CODINGS if fields > 2 or name not in WITH_UNDO_FIELD]
     return sorted((tuned(name, probabilities, fields, accuracy) for name in names), key=lambda r: r.choices)
 
 
-def tuned(name: str, probabilities: Mapping[str, float], fields: int, accuracy: float) -> Rated:
+def tuned(name: str, probabilities: Mapping[str, float], fields: int, accuracy: float) -> RatedCoding:
     """The coding `name`, with the depth of delete and the stride that suit `accuracy`."""
-    rated = (Rated(each, expected_choices(each, accuracy)) for each in _variants(name, probabilities, fields))
-    return min(rated, key=lambda each: each.choices)
+    rated = (
+        RatedCoding(coding, expected_choices(coding, accuracy))
+        for coding in _variants(name, probabilities, fields)
+    )
+    return min(rated, key=lambda variant: variant.choices)
 
 
 def _variants(name: str, probabilities: Mapping[str, float], fields: int) -> Iterator[Coding]:
@@ -56,15 +59,15 @@ def _variants(name: str, probabilities: Mapping[str, float], fields: int) -> Ite
 
 def expected_choices(coding: Coding, accuracy: float) -> float:
     """Choices for each symbol of a long text that ends up without a mistake."""
-    walk = _Walk(coding, accuracy)
+    chain = _MarkovChain(coding, accuracy)
     try:
-        erasing = _erasing(walk)
-        return _typing(walk, erasing) if 0 < erasing.min() <= erasing.max() < _ENDLESS else inf
+        erasing = _erasing(chain)
+        return _typing(chain, erasing) if 0 < erasing.min() <= erasing.max() < _ENDLESS else inf
     except np.linalg.LinAlgError:
         return inf
 
 
-class _Walk:
+class _MarkovChain:
     """A coding as arrays over its places, of which 0 is the start, and their fields."""
 
     def __init__(self, coding: Coding, accuracy: float) -> None:
@@ -77,7 +80,7 @@ class _Walk:
         self.resumes = {symbol: index[coding.after_deleting(symbol)] for symbol in coding.probabilities}
         self._fields = [[field for field, _ in offer] for offer in offers]
         # The symbol that a field enters, if any, and the place at which the user is once that is undone.
-        self.enters = np.array([[to if isinstance(to, str) else "" for _, to in each] for each in offers])
+        self.enters = np.array([[to if isinstance(to, str) else "" for _, to in offer] for offer in offers])
         self._leads = np.array(
             [[index[to] if isinstance(to, Place) else self.resumes.get(to, 0) for _, to in o] for o in offers]
         )
@@ -86,7 +89,9 @@ class _Walk:
     def chances(self, goal: str) -> Floats:
         """The probability of each field at each place, for a user who wants `goal`."""
         chances = np.full(self._leads.shape, (1 - self._accuracy) / (self.coding.fields - 1))
-        chances[np.arange(len(chances)), [best_field(each, goal) for each in self._fields]] = self._accuracy
+        chances[np.arange(len(chances)), [best_field(fields, goal) for fields in self._fields]] = (
+            self._accuracy
+        )
         return chances
 
     def equations(self, chances: Floats, goal: str) -> Floats:
@@ -98,25 +103,25 @@ class _Walk:
         return matrix
 
 
-def _erasing(walk: _Walk) -> Floats:
+def _erasing(chain: _MarkovChain) -> Floats:
     """The expected choices, from each place, until the last symbol is gone."""
-    chances = walk.chances(DELETE)
-    matrix = walk.equations(chances, DELETE)
-    matrix[:, 0] -= (chances * walk.types).sum(axis=1)  # a symbol typed on the way must be erased first
+    chances = chain.chances(DELETE)
+    matrix = chain.equations(chances, DELETE)
+    matrix[:, 0] -= (chances * chain.types).sum(axis=1)  # a symbol typed on the way must be erased first
     return np.linalg.solve(matrix, np.ones(len(matrix)))
 
 
-def _typing(walk: _Walk, erasing: Floats) -> float:
+def _typing(chain: _MarkovChain, erasing: Floats) -> float:
     """Each symbol costs some choices of its own, and some retypings of a symbol that it deleted in error."""
     fresh, resumed = np.zeros(2), np.zeros(2)  # (choices, retypings): from the start, and after a deletion
-    for symbol, probability in walk.coding.probabilities.items():
-        chances = walk.chances(symbol)
-        wrong = (chances * (walk.types & (walk.enters != symbol))).sum(axis=1)
-        deleting = (chances * (walk.enters == DELETE)).sum(axis=1)
+    for symbol, probability in chain.coding.probabilities.items():
+        chances = chain.chances(symbol)
+        wrong = (chances * (chain.types & (chain.enters != symbol))).sum(axis=1)
+        deleting = (chances * (chain.enters == DELETE)).sum(axis=1)
         costs = np.column_stack([1 + wrong * erasing[0], deleting])
-        expected = np.linalg.solve(walk.equations(chances, symbol), costs)
+        expected = np.linalg.solve(chain.equations(chances, symbol), costs)
         fresh += probability * expected[0]
-        resumed += probability * expected[walk.resumes[symbol]]
+        resumed += probability * expected[chain.resumes[symbol]]
     if resumed[1] >= 1:
         return inf
     return float(fresh[0] + fresh[1] * resumed[0] / (1 - resumed[1]))

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from bbci_feedback.drawing.canvas import Canvas
-from bbci_feedback.drawing.palette import ACTIVE, INK, LINE, MISS, MUTED, SURFACE, TARGET, Color
+from bbci_feedback.drawing.canvas import Canvas, Point
+from bbci_feedback.drawing.palette import ACTIVE, GROUND, INK, LINE, MISS, MUTED, SURFACE, TARGET, Color
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.view import Box
+from bbci_feedback.spelling.text import Text
 from bbci_feedback.spelling.writing import right_part
 
 BANNER = Box(60, 30, 1480, 160)  # two lines across the top
@@ -16,8 +17,10 @@ _USUAL_WIDTH = 0.68 * _SIZE  # of a capital; a line of wider ones is set smaller
 
 
 def draw_page(canvas: Canvas, scene: Scene, box: Box = BANNER) -> None:
-    """A card with the scene's `wanted` above its `typed`. Each scrolls to where the writing is."""
-    wanted, typed = scene["wanted"], scene["typed"]
+    """A box with the scene's `wanted` above its `typed`. Each scrolls to where the writing is."""
+    wanted, text = scene["wanted"], Text(scene["typed"], scene.get("is_space_due", False))
+    following = wanted[len(text.typed) :][:1]
+    typed = text.context if not wanted or following == " " or following.isalnum() else text.typed
     right = len(right_part(wanted, typed))
     rows = int((box.height - _PADDING) // _LEADING)
     top = box.y + (box.height - rows * _LEADING) / 2
@@ -33,16 +36,31 @@ def draw_page(canvas: Canvas, scene: Scene, box: Box = BANNER) -> None:
     shown = typed[:right] + typed[right:].replace(" ", "␣")
     colors = [*[INK] * right, *[MISS] * (len(typed) - right)]
     _draw_lines(canvas, shown, colors, len(shown), _text_box(box, top, rows), underlined=False)
+    if scene.get("help"):
+        _draw_call(canvas, box)
 
 
-def pace(scene: Scene) -> str:
-    """How fast the writing goes, once there is enough of it to tell, and until the panel does."""
-    is_told = len(scene["typed"]) > 1 and "panel" not in scene
-    return f"{scene['score']['letters_per_minute']:.1f} letters/min" if is_told else ""
+def draw_status(canvas: Canvas, scene: Scene, at: Point, hint: str = "", width: float = BANNER.width) -> None:
+    """One line: what the menu asks, what was spoken, a `hint`, or how fast the writing goes."""
+    if scene.get("title"):
+        canvas.text(scene["title"], at, 34, ACTIVE, max_width=width)
+    elif scene.get("said"):
+        canvas.text(f"Spoken: {scene['said'][-80:]}", at, 28, INK, max_width=width)
+    elif "panel" not in scene:
+        pace = f"{scene['score']['letters_per_minute']:.1f} letters/min" if len(scene["typed"]) > 1 else ""
+        canvas.text(hint or pace, at, 22, MUTED, max_width=width)
 
 
-def _text_box(card: Box, top: float, rows: int) -> Box:
-    return Box(card.x + _PADDING, top, card.width - 2 * _PADDING, rows * _LEADING)
+def _draw_call(canvas: Canvas, page: Box) -> None:
+    """Around the page, so that the participant can go on to write what is wrong."""
+    canvas.rect(*page, MISS, 22, outline=6)
+    canvas.rect(page.center[0] - 290, page.y - 26, 580, 48, MISS, 16)
+    words = "Calling for help. The Enter key ends the call."
+    canvas.text(words, (page.center[0], page.y - 2), 26, GROUND, bold=True, max_width=548)
+
+
+def _text_box(page: Box, top: float, rows: int) -> Box:
+    return Box(page.x + _PADDING, top, page.width - 2 * _PADDING, rows * _LEADING)
 
 
 def _draw_lines(

@@ -13,12 +13,23 @@ import pygame
 
 from bbci_feedback.drawing.canvas import HEIGHT, WIDTH, Canvas
 from bbci_feedback.drawing.palette import ACTIVE, GROUND
-from bbci_feedback.window.pacing import Pacer
+from bbci_feedback.window.frame_timing import FramePacer
 from bbci_online.errors import BbciError
 
 POLL_S = 0.001
 _TRIAL_FLIPS = 20
+_UNSEEN_DRIVERS = ("offscreen", "dummy")
 _COSTLY_FLIP_S = 0.003  # of CPU: OpenGL in software, as on a remote desktop, where plain X11 is far faster
+_SDL_HINTS = {
+    "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",  # the operator clicks on another screen
+    "SDL_NO_SIGNAL_HANDLERS": "1",
+}
+_SDL_HINTS_ON_WINDOWS = {
+    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",  # or a scaled display stretches and blurs the picture
+    # SDL would take Direct3D 9, whose flips return up to three frames before they are shown.
+    # With Direct3D 11 it lets no frame wait behind another.
+    "SDL_RENDER_DRIVER": "direct3d11",
+}
 
 
 class Press(NamedTuple):
@@ -30,9 +41,11 @@ class Display:
     """No window: it only keeps the pace. Times are `perf_counter()`."""
 
     is_visible = False
+    is_watched = False  # a person can see it
+    escape_closes = True  # if false, Escape is a key like any other
 
     def __init__(self) -> None:
-        self.pacer = Pacer(perf_counter())
+        self.pacer = FramePacer(perf_counter())
         self.presses: deque[Press] = deque()
         self.held: set[str] = set()
         self.is_closed = False
@@ -78,6 +91,7 @@ class Window(Display):
             raise BbciError(f"There is no display {display}. Choose one from 0 to {count - 1}.")
         self.pointer: tuple[float, float] | None = None  # on the stage, of the last click or drag
         self._title, self._display, self._polled_s = title, display, perf_counter()
+        self.is_watched = pygame.display.get_driver() not in _UNSEEN_DRIVERS
         self._open(fullscreen)
 
     def close(self) -> None:
@@ -115,7 +129,7 @@ class Window(Display):
         pygame.mouse.set_visible(not self._is_fullscreen)
         pygame.key.stop_text_input()  # or an input method may hold keys back
 
-    def _measured_pacer(self) -> Pacer:
+    def _measured_pacer(self) -> FramePacer:
         times = []
         for _ in range(_TRIAL_FLIPS):
             pygame.event.pump()
@@ -123,7 +137,7 @@ class Window(Display):
             self._flip()
             times.append(perf_counter())
         flips_s = [later - earlier for earlier, later in pairwise(times)]
-        return Pacer(times[-1], pygame.display.get_current_refresh_rate(), flips_s)
+        return FramePacer(times[-1], pygame.display.get_current_refresh_rate(), flips_s)
 
     def _idle(self, until_s: float) -> None:
         self._poll()
@@ -148,7 +162,7 @@ class Window(Display):
                 self.pointer = _canvas().on_stage(event.pos)
 
     def _press(self, press: Press) -> None:
-        if press.key == "escape":
+        if press.key == "escape" and self.escape_closes:
             self.is_closed = True
         elif press.key == "f11":
             self._open(not self._is_fullscreen)
@@ -167,14 +181,21 @@ def has_display() -> bool:
     """Whether a window can be seen. SDL falls back on drivers that show nothing; those count if asked for."""
     if sys.platform == "linux" and not os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"}:
         return False  # without asking SDL, whose search prints errors of its own
-    os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")  # the operator clicks on another screen
-    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+    for hint, value in (_SDL_HINTS | (_SDL_HINTS_ON_WINDOWS if sys.platform == "win32" else {})).items():
+        os.environ.setdefault(hint, value)
     try:
         pygame.display.init()
     except pygame.error:
         return False
     pygame.display.set_allow_screensaver(False)  # a participant touches nothing for an hour
-    return "SDL_VIDEODRIVER" in os.environ or pygame.display.get_driver() not in ("offscreen", "dummy")
+    return "SDL_VIDEODRIVER" in os.environ or pygame.display.get_driver() not in _UNSEEN_DRIVERS
+
+
+def count_displays() -> int:
+    """How many screens a window can open on."""
+    count = pygame.display.get_num_displays() if has_display() else 0
+    pygame.display.quit()
+    return count
 
 
 def _canvas() -> Canvas:

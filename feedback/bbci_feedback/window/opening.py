@@ -11,10 +11,11 @@ from cyclopts import Parameter
 
 from bbci_feedback.driver import Driver
 from bbci_feedback.game import Game
+from bbci_feedback.presentation import LabFiles
+from bbci_feedback.window.connection import LoopConnection
 from bbci_feedback.window.display import Display, Window, has_display
-from bbci_feedback.window.seat import Seat
+from bbci_online.network.control import Rig
 from bbci_online.settings import assignments
-from bbci_online.wire.control import Rig
 
 Changes = Annotated[
     list[str] | None, Parameter(name="--set", help="A setting as NAME=VALUE, such as trials=10. Repeatable.")
@@ -28,7 +29,9 @@ Seed = Annotated[int | None, Parameter(help="Fixes the order of the trials. By d
 def first_run(game: Game, changes: list[str] | None, seed: int | None) -> Driver:
     """From the command line's words. Make it first, so that a wrong setting is refused at once."""
     named = {name.removeprefix("feedback."): value for name, value in assignments(changes or ()).items()}
-    return Driver(game, named, seed=randbelow(10**6) if seed is None else seed)
+    driver = Driver(game, named, seed=randbelow(10**6) if seed is None else seed)
+    LabFiles.read(driver.common.text_file, driver.common.picture_folder)
+    return driver
 
 
 def open_display(title: str, *, fullscreen: bool, display: int, headless: bool) -> Display:
@@ -44,13 +47,13 @@ def open_display(title: str, *, fullscreen: bool, display: int, headless: bool) 
 
 
 @contextmanager
-def seated(rigs: Sequence[Rig]) -> Iterator[list[Seat]]:
-    """A seat at each rig. Inside the block SIGTERM acts as Ctrl-C, so that the loops get the result."""
+def connected(rigs: Sequence[Rig]) -> Iterator[list[LoopConnection]]:
+    """Connect to each loop. Inside the block SIGTERM acts as Ctrl-C, so that the loops get the result."""
     with ExitStack() as stack:
         stack.callback(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
-        seats = [Seat(rig, player) for player, rig in enumerate(rigs)]
-        for seat in seats:
-            stack.enter_context(closing(seat.link))
-        yield seats
+        connections = [LoopConnection(rig, player) for player, rig in enumerate(rigs)]
+        for connection in connections:
+            stack.enter_context(closing(connection.link))
+        yield connections

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from time import perf_counter
 from typing import Any
 
-from bbci_feedback.window.playing import Playing
+from bbci_feedback.window.frame_loop import FrameLoop
 from bbci_online.eeg.header import printable
 
 _PATIENCE_S = 2.0  # a notice that passes sooner is not worth a line
+_READY = "The instructions are shown. Space begins, and so does 'bbci set feedback.ready=true'."
 
 
-class Progress:
+class TerminalProgress:
     """Call it after each frame. It prints a line for each trial, lasting notice, and alarm of a loop."""
 
     def __init__(self) -> None:
@@ -20,13 +21,13 @@ class Progress:
         self._notice, self._notice_s = "", 0.0
         self._told: set[str] = set()
 
-    def __call__(self, playing: Playing) -> None:
-        score = playing.result
-        counted = (score.get("trials", 0), playing.driver.finished)
+    def __call__(self, frame_loop: FrameLoop) -> None:
+        score = frame_loop.result
+        counted = (score.get("trials", 0), frame_loop.driver.finished)
         if counted != self._counted and any(counted):
             _tell(f"Finished: {described(score)}" if counted[1] else self._line(score))
         self._counted = counted
-        problems = self._problems(playing)
+        problems = self._problems(frame_loop)
         for key in problems.keys() - self._told:
             _tell(problems[key])
         self._told = set(problems)
@@ -42,14 +43,15 @@ class Progress:
         left_s = (now_s - self._first[1]) / (done - self._first[0]) * (score["total"] - done)
         return f"Trial {done} of {score['total']}, about {left_s // 60:.0f}:{int(left_s % 60):02} left"
 
-    def _problems(self, playing: Playing) -> dict[str, str]:
-        notice = playing.scene.get("notice")
-        text = f"{notice['title']}. {notice['text']}" if notice and notice["warning"] else ""
+    def _problems(self, frame_loop: FrameLoop) -> dict[str, str]:
+        notice = frame_loop.scene.get("notice") or {}
+        text = notice.get("reason") or (_READY if "instructions" in notice else "")
         if text != self._notice:
             self._notice, self._notice_s = text, perf_counter()
         problems = {text: text} if text and perf_counter() - self._notice_s > _PATIENCE_S else {}
-        for seat in playing.seats:
-            if status := seat.link.status:
+        problems |= {warning: warning for warning in frame_loop.warnings}
+        for connection in frame_loop.connections:
+            if status := connection.link.status:
                 problems |= status["warnings"] | status["alarms"]
         return problems
 

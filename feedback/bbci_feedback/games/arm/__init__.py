@@ -1,5 +1,5 @@
 from bbci_feedback.game import Game
-from bbci_feedback.games.arm.rules import ArmRules, ArmSettings
+from bbci_feedback.games.arm.rules import ArmRules, ArmSettings, instructions
 
 GAME = Game(
     "arm",
@@ -8,4 +8,5 @@ GAME = Game(
     ArmRules,
     f"{__name__}.view",
     outputs=(),  # a self-paced model or one of imagery
+    instructions=instructions,
 )

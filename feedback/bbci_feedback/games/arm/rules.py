@@ -5,11 +5,12 @@ from math import pi, sin
 from typing import Any
 
 from bbci_feedback.bitrate import Score
+from bbci_feedback.instructions import KEEP_STILL, STEER, Instructions
 from bbci_feedback.pacing import PRESS_OUTPUT, SIDE_OUTPUT, Pacing, Presses
 from bbci_feedback.rules import Inputs, Rules, Scene
 from bbci_feedback.selection.cued import Cued, CuedRun
 from bbci_feedback.selection.cursor import CursorSelection, CursorSteering
-from bbci_online.eeg.markers import HIT, MISS, TIMEOUT
+from bbci_online.eeg.markers import HIT, MISS, TIMEOUT, VOID
 from bbci_online.settings import setting
 
 ANSWER_WAIT_S = 2.0  # for the decision on a key press
@@ -51,6 +52,13 @@ class ByPresses(Rules[ArmSettings]):
             self._awaited.append((side, self._elapsed_s))
             markers.append(self.presses.marker(side))
         return markers
+
+    def void_trial(self) -> list[str]:
+        """A press whose answer is lost is asked for again."""
+        lost, self._awaited = self._awaited, []
+        for side, _ in lost:
+            self.presses.counts[side] -= 1
+        return [VOID] * len(lost)
 
     def scene(self) -> Scene:
         is_moving = self._phase < 1
@@ -105,10 +113,16 @@ class ArmRules(Rules[ArmSettings]):
         self._drive: ByPresses | ByImagery | None = None  # known from the first control
 
     def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
-        outputs = inputs.control.outputs
-        self._drive = self._drive or self._drives[bool(outputs) and SIDE_OUTPUT not in outputs]
+        self._drive = self._drive or self.drive_for(inputs)
         self._drive.settings = self.settings
         return self._drive.tick(inputs, dt_s)
+
+    def drive_for(self, inputs: Inputs) -> ByPresses | ByImagery:
+        outputs = inputs.control.outputs
+        return self._drives[bool(outputs) and SIDE_OUTPUT not in outputs]
+
+    def void_trial(self) -> list[str]:
+        return self._drive.void_trial() if self._drive else []
 
     def scene(self) -> Scene:
         """`bend` runs from −1, the finger bent, to 1, the shoulder lifted."""
@@ -124,5 +138,19 @@ class ArmRules(Rules[ArmSettings]):
     def finished(self) -> bool:
         return self._drive is not None and self._drive.finished
 
+    @property
+    def score(self) -> Score:
+        return (self._drive or self._drives[0]).score
+
     def result(self) -> dict[str, Any]:
-        return (self._drive or self._drives[0]).score.result()
+        return self.score.result()
+
+
+def instructions(rules: ArmRules, inputs: Inputs) -> Instructions:
+    drive, picture = rules.drive_for(inputs), {"bend": -0.8, "wanted": 0, "moved": 0}
+    if isinstance(drive, ByPresses):
+        effect = "The arm moves as your brain signal before the press suggests."
+        return Instructions("Virtual arm", (*drive.presses.task(rules.settings), effect), picture)
+    first, *_, last = drive.selection.classes
+    text = ("Move the part of the arm that turns blue.", STEER, KEEP_STILL)
+    return Instructions("Virtual arm", text, picture, {first: "bends the finger", last: "lifts the arm"})

@@ -34,7 +34,7 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     _draw_hinge(canvas, fingers[-1][0], 15, lights[0])
     _draw_finger(canvas, thumb, SHELL)
     _draw_score(canvas, scene)
-    canvas.text(_caption(scene), (1090, 812), 28, MUTED, max_width=900)
+    canvas.text(canvas.translated(_caption(scene)), (1090, 812), 28, MUTED, max_width=900)
 
 
 def _light(scene: Scene, joint: int) -> Color | None:
@@ -58,11 +58,10 @@ def _caption(scene: Scene) -> str:
 def _draw_score(canvas: Canvas, scene: Scene) -> None:
     score = scene["score"]
     draw_progress(canvas, score["trials"] / scene["trials"], f"{score['trials']} / {scene['trials']}")
-    if score["trials"]:
+    if score["trials"] and canvas.shows_score:
         canvas.text(f"{100 * score['accuracy']:.0f} %", (WIDTH - 60, 104), 64, INK, align="right", bold=True)
-        canvas.text(
-            f"{score['hits']} of {score['trials']} right", (WIDTH - 60, 162), 24, MUTED, align="right"
-        )
+        count = canvas.translated(f"{score['hits']} of {score['trials']} right")
+        canvas.text(count, (WIDTH - 60, 162), 24, MUTED, align="right")
 
 
 def _silhouette() -> list[tuple[float, float]]:

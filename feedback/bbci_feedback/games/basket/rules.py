@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from bbci_feedback.selection.basket import MAX_BASKETS, BasketSelection, BasketSteering
-from bbci_feedback.selection.cued import Cued, CuedRun
+from bbci_feedback.selection.cued import CuedRun, LabelledFields
 from bbci_online.settings import setting
 
 
 @dataclass(frozen=True)
-class BasketSettings(Cued, BasketSteering):
+class BasketSettings(LabelledFields, BasketSteering):
     baskets: int = setting(3, "How many baskets there are", low=2, high=MAX_BASKETS, live=False)
 
 

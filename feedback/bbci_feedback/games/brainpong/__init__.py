@@ -1,5 +1,5 @@
 from bbci_feedback.game import Game
-from bbci_feedback.games.brainpong.rules import PongRules, PongSettings
+from bbci_feedback.games.brainpong.rules import PongRules, PongSettings, instructions
 
 GAME = Game(
     "brainpong",
@@ -8,4 +8,5 @@ GAME = Game(
     PongRules,
     f"{__name__}.view",
     max_players=2,
+    instructions=instructions,
 )

@@ -8,9 +8,10 @@ from enum import StrEnum
 from typing import Any
 
 from bbci_feedback.bitrate import Score
+from bbci_feedback.instructions import KEEP_STILL, STEER, Instructions, sideways_movements
 from bbci_feedback.motion import left_to_right, reflected, sideways, steered
 from bbci_feedback.rules import Inputs, Rules, Scene, for_player, panel
-from bbci_online.eeg.markers import HIT, MISS, TRIAL
+from bbci_online.eeg.markers import HIT, MISS, TRIAL, VOID
 from bbci_online.settings import setting
 
 SERVE_S = 1.0
@@ -31,7 +32,7 @@ class PongSettings:
     balls: int = setting(25, "Balls to return in a run", low=1, high=1000, usual=(5, 100), live=False)
 
 
-class Phase(StrEnum):
+class PongPhase(StrEnum):
     SERVE = "serve"
     FLY = "fly"
     MISSED = "missed"
@@ -59,14 +60,21 @@ class PongRules(Rules[PongSettings]):
         self._elapsed_s += dt_s
         self._phase_s += dt_s
         self._move_rackets(inputs, dt_s)
-        if self.phase is Phase.FLY:
+        if self.phase is PongPhase.FLY:
             return self._fly(dt_s)
-        if self.phase is Phase.SERVE and self._phase_s >= SERVE_S:
-            self._enter(Phase.FLY)
+        if self.phase is PongPhase.SERVE and self._phase_s >= SERVE_S:
+            self._enter(PongPhase.FLY)
             return [self._marker(TRIAL)]
-        if self.phase is Phase.MISSED and self._phase_s >= self.settings.miss_s:
+        if self.phase is PongPhase.MISSED and self._phase_s >= self.settings.miss_s:
             self._serve(self.receiver)
         return []
+
+    def void_trial(self) -> list[str]:
+        if self.phase is not PongPhase.FLY:
+            return []
+        marker, self._elapsed_s = self._marker(VOID), self.score.seconds
+        self._serve(self.receiver)
+        return [marker]
 
     def scene(self) -> Scene:
         scene = {
@@ -90,7 +98,7 @@ class PongRules(Rules[PongSettings]):
 
     @property
     def finished(self) -> bool:
-        return self.phase is Phase.OVER
+        return self.phase is PongPhase.OVER
 
     def result(self) -> dict[str, Any]:
         """The bit rate takes each ball as a choice among as many places as rackets fit across the court."""
@@ -142,12 +150,12 @@ class PongRules(Rules[PongSettings]):
         else:
             self.points[1 - player] += not hit
         if self.score.trials == self.settings.balls:
-            self._enter(Phase.OVER)
+            self._enter(PongPhase.OVER)
         elif hit:
             self._return(offset)
             markers.append(self._marker(TRIAL))
         else:
-            self._enter(Phase.MISSED)
+            self._enter(PongPhase.MISSED)
         return markers
 
     def _return(self, offset: float) -> None:
@@ -161,7 +169,7 @@ class PongRules(Rules[PongSettings]):
         self.x, self.y = 0.0, 0.9 if player else 0.1
         self.direction = -1 if player else 1
         self.slant = self.random.uniform(-1, 1) / 0.9
-        self._enter(Phase.SERVE)
+        self._enter(PongPhase.SERVE)
 
     def _marker(self, label: str) -> str:
         return for_player(self.receiver, label) if len(self.rackets) == 2 else label
@@ -177,7 +185,7 @@ class PongRules(Rules[PongSettings]):
         title = "A draw" if first == second else f"Player {1 + (second > first)} wins"
         return panel(title, {"points": f"{first} : {second}"} | figures)
 
-    def _enter(self, phase: Phase) -> None:
+    def _enter(self, phase: PongPhase) -> None:
         self.phase, self._phase_s = phase, 0.0
 
 
@@ -196,3 +204,13 @@ def arrival(scene: Scene, player: int) -> float | None:
     else:
         return None
     return reflected(float(x + slant * way))
+
+
+def instructions(rules: PongRules, inputs: Inputs) -> Instructions:
+    players = len(inputs.controls)
+    task = "Move your racket so that it returns the ball."
+    sides = "Player 1 has the lower racket, and player 2 the upper one."
+    flying = {"phase": PongPhase.FLY.value, "ball": [0.1, 0.6], "heading": [0.9, 1]}
+    picture = flying | {"rackets": [0.3, -0.2][:players], "points": [0] * players}
+    text = (task, sides, KEEP_STILL) if players > 1 else (task, STEER, KEEP_STILL)
+    return Instructions("Brain pong", text, picture, sideways_movements(left_to_right(rules.classes)))

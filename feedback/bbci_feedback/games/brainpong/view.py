@@ -2,7 +2,7 @@
 
 from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.palette import ACTIVE, GROUND, INK, LINE, MISS, MUTED, SECOND, SURFACE, TARGET, mix
-from bbci_feedback.games.brainpong.rules import Phase, arrival
+from bbci_feedback.games.brainpong.rules import PongPhase, arrival
 from bbci_feedback.motion import reflected
 from bbci_feedback.rules import Scene
 
@@ -19,7 +19,7 @@ def draw(canvas: Canvas, scene: Scene) -> None:
         y = TOP - BALL - RACKET if player else BOTTOM + BALL
         canvas.rect(CENTER + x * HALF_WIDTH - half, y, 2 * half, RACKET, COLORS[player], RACKET / 2)
         due = arrival(scene, player)
-        if due is not None and scene["guide"] and scene["phase"] in (Phase.SERVE, Phase.FLY):
+        if due is not None and scene["guide"] and scene["phase"] in (PongPhase.SERVE, PongPhase.FLY):
             canvas.circle(_place(due, 1 - player), BALL, mix(COURT, TARGET, 0.8), outline=3)
     _draw_ball(canvas, scene)
     _draw_score(canvas, scene)
@@ -36,33 +36,37 @@ def _draw_court(canvas: Canvas, players: int) -> None:
 
 def _draw_ball(canvas: Canvas, scene: Scene) -> None:
     (x, y), (slant, direction) = scene["ball"], scene["heading"]
-    if scene["phase"] == Phase.FLY:
+    if scene["phase"] == PongPhase.FLY:
         for age in range(6, 0, -1):
             way = age * 0.07 * scene["ball_speed"]
             if 0 <= y - direction * way <= 1:
                 place = _place(reflected(x - slant * way), y - direction * way)
                 canvas.circle(place, BALL - 1.5 * age, mix(COURT, INK, 0.28 - 0.04 * age))
-    color = {Phase.SERVE: MUTED, Phase.MISSED: MISS}.get(scene["phase"], INK)
+    color = {PongPhase.SERVE: MUTED, PongPhase.MISSED: MISS}.get(scene["phase"], INK)
     canvas.circle(_place(x, y), BALL, color)
-    if scene["phase"] == Phase.MISSED:
+    if scene["phase"] == PongPhase.MISSED:
         canvas.circle(_place(x, y), BALL + 14, MISS, outline=3)
 
 
 def _draw_score(canvas: Canvas, scene: Scene) -> None:
+    number = min(scene["score"]["trials"] + 1, scene["balls"])
+    canvas.text(
+        canvas.translated(f"ball {number} of {scene['balls']}"), (1459, 830), 24, MUTED, max_width=260
+    )
+    if not canvas.shows_score:
+        return
     alone = len(scene["points"]) == 1
     for player, points in enumerate(scene["points"]):
         y = 430 if alone else 230 if player else 630
         _draw_figure(canvas, 141, y, str(points), "returned" if alone else f"player {player + 1}", player)
     _draw_figure(canvas, 1459, 430, str(scene["rally"]), "rally")
-    number = min(scene["score"]["trials"] + 1, scene["balls"])
-    canvas.text(f"ball {number} of {scene['balls']}", (1459, 830), 24, MUTED)
 
 
 def _draw_figure(
     canvas: Canvas, x: float, y: float, value: str, label: str, player: int | None = None
 ) -> None:
     canvas.text(value, (x, y), 96, MUTED if player is None else COLORS[player], bold=True, max_width=240)
-    canvas.text(label, (x, y + 78), 26, MUTED)
+    canvas.text(canvas.translated(label), (x, y + 78), 26, MUTED, max_width=260)
 
 
 def _place(x: float, y: float) -> tuple[float, float]:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from bbci_feedback.selection.cued import Cued, CuedRun
+from bbci_feedback.selection.cued import CuedRun, LabelledFields
 from bbci_feedback.selection.cursor import CursorSelection, CursorSteering
 
 
 @dataclass(frozen=True)
-class CursorSettings(Cued, CursorSteering):
+class CursorSettings(LabelledFields, CursorSteering):
     pass
 
 

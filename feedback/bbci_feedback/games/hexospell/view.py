@@ -17,12 +17,12 @@ from bbci_feedback.drawing.palette import (
     mix,
 )
 from bbci_feedback.games.hexospell.layout import GROUP, HEXAGONS
-from bbci_feedback.games.hexospell.rules import Phase
+from bbci_feedback.games.hexospell.rules import HexoSpellPhase
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.view import Box
-from bbci_feedback.spelling.codings import Field, Kind
-from bbci_feedback.spelling.labels import draw_action, draw_group, draw_symbol
-from bbci_feedback.spelling.page import draw_page, pace
+from bbci_feedback.spelling.codings import Field, FieldKind
+from bbci_feedback.spelling.labels import draw_action, draw_keys, draw_label, draw_symbol, shown_label
+from bbci_feedback.spelling.page import draw_page, draw_status
 from bbci_feedback.spelling.rules import shown_fields
 
 _CENTER = (480, 450)
@@ -37,11 +37,11 @@ def draw(canvas: Canvas, scene: Scene) -> None:
     for hexagon, field in enumerate(shown_fields(scene)):
         center = _polar(_CENTER, _RING, hexagon / HEXAGONS)
         canvas.stamp(center, _RADIUS + 6, _draw_hexagon, *_colors(scene, hexagon))
-        _draw_field(canvas, field, hexagon, center, scene["goal"])
+        _draw_field(canvas, field, hexagon, center, scene)
     _draw_arrow(canvas, scene)
     draw_page(canvas, scene, _PAGE)
     _draw_gauge(canvas, scene)
-    canvas.text(pace(scene), (_PAGE.center[0], 862), 22, MUTED)
+    draw_status(canvas, scene, (_PAGE.center[0], 862), width=_PAGE.width)
 
 
 def _polar(origin: Point, distance: float, turns: float) -> tuple[float, float]:
@@ -52,7 +52,7 @@ def _colors(scene: Scene, hexagon: int) -> tuple[Color, Color]:
     """Of the inside and the edge."""
     if hexagon != scene["pointed"]:
         return SURFACE, TARGET if hexagon == scene["target"] else LINE
-    if scene["phase"] != Phase.SHOW:
+    if scene["phase"] != HexoSpellPhase.SHOW:
         return mix(SURFACE, ACTIVE, 0.05 + 0.15 * scene["length"]), ACTIVE
     edge = ACTIVE if scene["target"] is None else HIT if hexagon == scene["target"] else MISS
     return mix(GROUND, edge, 0.35), edge
@@ -64,20 +64,50 @@ def _draw_hexagon(canvas: Canvas, inside: Color, edge: Color) -> None:
     canvas.polygon(corners, edge, outline=1 if edge == LINE else 5)
 
 
-def _draw_field(canvas: Canvas, field: Field, hexagon: int, center: Point, goal: str | None) -> None:
-    """A group is a small picture of the ring that it opens into."""
-    box = Box(center[0] - 90, center[1] - 90, 180, 180)
-    if field.kind is Kind.BACK:
+def _draw_field(canvas: Canvas, field: Field, hexagon: int, center: Point, scene: Scene) -> None:
+    """Without prediction, a group is a small picture of the ring that it opens into."""
+    labels, goal, (x, y) = scene.get("labels", {}), scene["goal"], center
+    box, symbols = Box(x - 90, y - 90, 180, 180), [key for key in field.symbols if key not in labels]
+    if field.kind is FieldKind.BACK:
         draw_action(canvas, "↩", "back", box)
+    elif field.symbols in labels:
+        color = TARGET if field.symbols == goal else INK
+        draw_label(canvas, labels[field.symbols], Box(x - 112, y - 70, 224, 140), 46, color, bold=True)
+    elif scene.get("predicts") and len(field.symbols) > 1 and len(symbols) <= HEXAGONS:
+        _draw_row_and_words(canvas, field.symbols, labels, center, goal)
     elif 1 < len(field.symbols) <= GROUP:
         for rank, symbol in enumerate(field.symbols):
             draw_symbol(canvas, symbol, _polar(center, 84, (hexagon + rank) / HEXAGONS), 56, goal)
-    elif field.symbols:
-        draw_group(canvas, field.symbols, box, goal)
+    else:
+        draw_keys(canvas, field.symbols, labels, box, goal)
+
+
+def _draw_row_and_words(
+    canvas: Canvas, keys: str, labels: dict[str, str], center: Point, goal: str | None
+) -> None:
+    """The symbols keep their places, whatever words come and go under them."""
+    symbols, words = [key for key in keys if key not in labels], [key for key in keys if key in labels]
+    pitch = min(46, 232 / max(1, len(symbols)))
+    for at, symbol in enumerate(symbols):
+        place = (center[0] + (at - (len(symbols) - 1) / 2) * pitch, center[1] - 34)
+        draw_symbol(canvas, symbol, place, 0.9 * pitch, goal)
+    height = min(40, 116 / max(1, len(words)))
+    for row, key in enumerate(words):
+        below = 4 + (row + 0.5) * height
+        width = 2 * (_RADIUS - (below + height / 2) / sqrt(3)) - 24  # the hexagon narrows
+        color = TARGET if key == goal else INK
+        canvas.text(
+            shown_label(labels[key]),
+            (center[0], center[1] + below),
+            0.8 * height,
+            color,
+            bold=True,
+            max_width=width,
+        )
 
 
 def _draw_arrow(canvas: Canvas, scene: Scene) -> None:
-    color = MUTED if scene["phase"] in (Phase.READY, Phase.HOLD) else ACTIVE
+    color = MUTED if scene["phase"] in (HexoSpellPhase.READY, HexoSpellPhase.HOLD) else ACTIVE
     angle, length = scene["angle"], _REACH * (0.5 + 0.5 * scene["length"])
     neck = _polar(_CENTER, length - 34, angle)
     head = [_polar(neck, 20, angle - 0.25), _polar(_CENTER, length, angle), _polar(neck, 20, angle + 0.25)]

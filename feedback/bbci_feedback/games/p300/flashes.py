@@ -3,22 +3,18 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
-from math import ceil, sqrt
-from random import Random
 from typing import TypeVar
 
+from bbci_feedback.games.p300.matrix import SYMBOLS, SymbolMatrix
 from bbci_feedback.rules import Inputs, Rules, Scene, panel
-from bbci_feedback.spelling.alphabets import DELETE, SPACE, Alphabet
+from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_online.eeg.markers import TRIAL
-from bbci_online.errors import BbciError
 from bbci_online.settings import setting
 
 ERP_OUTPUT = "erp"
 FLASH = "flash"  # a flash is marked `flash/KIND/GROUP`, as in `flash/target/row3`
 TARGET, NONTARGET, FREE = "target", "nontarget", "free"  # its kinds
 
-SYMBOLS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ.,?!'-:&"  # with space and delete they fill 6 × 6
-MIN_SYMBOLS = 9
 WINDOW_S = 0.9  # after the last flash, until its potential is over
 WARNING = "It can cause seizures in people with photosensitive epilepsy. Escape quits."
 
@@ -41,28 +37,7 @@ class Flashing:
 S = TypeVar("S", bound=Flashing)
 
 
-class Matrix:
-    """Cells count in reading order. The grid is as square as the symbols allow."""
-
-    def __init__(self, alphabet: Alphabet) -> None:
-        self.symbols = alphabet.symbols.replace(SPACE, "") + SPACE + DELETE
-        count = len(self.symbols)
-        if count < MIN_SYMBOLS:
-            raise BbciError(
-                f"A target must be rare among the flashes. Give alphabet {MIN_SYMBOLS - 2} or more."
-            )
-        self.columns = width = ceil(sqrt(count))
-        self._rows = {f"row{i // width + 1}": range(i, min(i + width, count)) for i in range(0, count, width)}
-        self._columns = {f"column{i + 1}": range(i, count, width) for i in range(width)}
-        self.groups = self._rows | self._columns
-
-    def order(self, repetitions: int, random: Random) -> list[str]:
-        """Rows and columns in turn, each shuffled, so that a symbol seldom flashes twice running."""
-        sets = [list(self._rows), list(self._columns)] * repetitions
-        return [group for each in sets for group in random.sample(each, len(each))]
-
-
-class Phase(StrEnum):
+class FlashPhase(StrEnum):
     WARNING = "warning"
     PAUSE = "pause"  # the next target is shown
     LIT = "lit"
@@ -74,30 +49,35 @@ class Phase(StrEnum):
 class FlashRules(Rules[S]):
     """For each symbol a pause, then flashes until `_is_sure` or until the repetitions are used up."""
 
-    def __init__(self, settings: S, classes: tuple[str, ...], seed: int) -> None:
+    def __init__(
+        self, settings: S, classes: tuple[str, ...], seed: int, alphabet: Alphabet | None = None
+    ) -> None:
         super().__init__(settings, classes, seed)
-        self.alphabet = Alphabet.of("english", settings.alphabet)
-        self.matrix = Matrix(self.alphabet)
+        self.matrix = SymbolMatrix.of_alphabet(alphabet or Alphabet.of("english", settings.alphabet))
         self.target: int | None = None  # None in free spelling
         self.flashes = 0
-        self._coming: list[str] = []
+        self._rounds = 0  # that have begun for this symbol
+        self._coming: list[str] = []  # the rest of the round
         self._group = ""  # of the last flash
-        self._enter(Phase.WARNING, settings.warning_s)
+        self._enter(FlashPhase.WARNING, settings.warning_s)
 
     def tick(self, inputs: Inputs, dt_s: float) -> list[str]:
         self._left_s -= dt_s
         if self._left_s > dt_s / 2 or self.finished:  # the nearest whole number of frames
             return []
-        if self.phase is Phase.WARNING:
+        if self.phase is FlashPhase.WARNING:
             return self._begin()
-        if self.phase is Phase.LIT:
-            self._enter(Phase.DARK, self.settings.gap_ms / 1000)
-        elif self._coming and not self._is_sure():
+        if self.phase is FlashPhase.LIT:
+            self._enter(FlashPhase.DARK, self.settings.gap_ms / 1000)
+        elif (self._coming or self._rounds < self.settings.repetitions) and not self._is_sure():
+            if not self._coming:
+                self._coming = self._next_round()
+                self._rounds += 1
             return [self._flash(self._coming.pop(0))]
-        elif self.phase is Phase.WAIT:
+        elif self.phase is FlashPhase.WAIT:
             return self._conclude() + self._begin()
         else:
-            self._enter(Phase.WAIT, self._wait_s)
+            self._enter(FlashPhase.WAIT, self._wait_s)
         return []
 
     def scene(self) -> Scene:
@@ -105,23 +85,25 @@ class FlashRules(Rules[S]):
             "symbols": self.matrix.symbols,
             "columns": self.matrix.columns,
             "phase": self.phase.value,
-            "lit": list(self.matrix.groups[self._group]) if self.phase is Phase.LIT else [],
+            "lit": list(self.matrix.groups[self._group]) if self.phase is FlashPhase.LIT else [],
             "flashes": self.flashes,
             "target": self.target,
             "photodiode": self.settings.photodiode,
             "score": self.result(),
         }
         return (
-            scene | {"panel": panel("Flashing light", text=WARNING)} if self.phase is Phase.WARNING else scene
+            scene | {"panel": panel("Flashing light", text=WARNING)}
+            if self.phase is FlashPhase.WARNING
+            else scene
         )
 
     @property
     def finished(self) -> bool:
-        return self.phase is Phase.OVER
+        return self.phase is FlashPhase.OVER
 
     @property
     def pausable(self) -> bool:
-        return self.phase is not Phase.LIT
+        return self.phase is not FlashPhase.LIT
 
     @property
     def _wait_s(self) -> float:
@@ -138,22 +120,25 @@ class FlashRules(Rules[S]):
     def _is_sure(self) -> bool:
         return False
 
+    def _next_round(self) -> list[str]:
+        return self.matrix.round(self.random)
+
     def _begin(self) -> list[str]:
         if not self._aim():
-            self.phase, self.target = Phase.OVER, None
+            self.phase, self.target = FlashPhase.OVER, None
             return []
-        self._coming = self.matrix.order(self.settings.repetitions, self.random)
-        self._enter(Phase.PAUSE, self.settings.pause_s)
+        self._coming, self._rounds = [], 0
+        self._enter(FlashPhase.PAUSE, self.settings.pause_s)
         return [TRIAL]
 
     def _flash(self, group: str) -> str:
         self.flashes += 1
         self._group = group
-        self._enter(Phase.LIT, self.settings.flash_ms / 1000)
+        self._enter(FlashPhase.LIT, self.settings.flash_ms / 1000)
         kind = (
             FREE if self.target is None else TARGET if self.target in self.matrix.groups[group] else NONTARGET
         )
         return f"{FLASH}/{kind}/{group}"
 
-    def _enter(self, phase: Phase, duration_s: float) -> None:
+    def _enter(self, phase: FlashPhase, duration_s: float) -> None:
         self.phase, self._left_s = phase, duration_s

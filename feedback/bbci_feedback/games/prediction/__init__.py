@@ -1,5 +1,5 @@
 from bbci_feedback.game import Game
-from bbci_feedback.games.prediction.rules import PredictionRules, PredictionSettings
+from bbci_feedback.games.prediction.rules import PredictionRules, PredictionSettings, instructions
 from bbci_feedback.pacing import DETECTION_OUTPUT, SIDE_OUTPUT
 
 GAME = Game(
@@ -9,4 +9,5 @@ GAME = Game(
     PredictionRules,
     f"{__name__}.view",
     outputs=(SIDE_OUTPUT, DETECTION_OUTPUT),
+    instructions=instructions,
 )

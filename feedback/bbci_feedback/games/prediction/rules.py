@@ -8,6 +8,7 @@ import numpy as np
 
 from bbci_feedback.bitrate import Score
 from bbci_feedback.false_alarms import AFTER_S, ALARM_S, BEFORE_S, MIN_REST_S, threshold_for
+from bbci_feedback.instructions import Instructions
 from bbci_feedback.motion import GLIDE_S
 from bbci_feedback.pacing import DETECTION_OUTPUT, SIDE_OUTPUT, Pacing, Presses
 from bbci_feedback.rules import Inputs, Rules, Scene, panel
@@ -171,3 +172,9 @@ def figures(result: dict[str, Any]) -> dict[str, str]:
         "side right": f"{100 * result['accuracy']:.0f} %",
         "false alarms/min": f"{result['false_alarms_per_minute']:.1f}",
     }
+
+
+def instructions(rules: PredictionRules, _: Inputs) -> Instructions:
+    effect = "The dot rises when a press is coming, and leans to its side."
+    picture = {"tail": [[0.1, -1.6], [0.3, -1.0], [0.7, -0.3], [1.0, 0.6]], "pacing": None}
+    return Instructions("Foreseeing a key press", (*rules.presses.task(rules.settings), effect), picture)

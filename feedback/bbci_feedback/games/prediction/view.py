@@ -42,11 +42,11 @@ def draw(canvas: Canvas, scene: Scene) -> None:
         canvas.line(ends, mix(GROUND, color, 0.2 + 0.7 * share), round(3 + 9 * share))
     _draw_mark(canvas, points[-1], pressed, 18, color)
     if scene["pacing"]:
-        canvas.text(scene["pacing"]["hint"], (WIDTH / 2, 72), 26, MUTED, max_width=1100)
-    for column, (label, value) in enumerate(figures(score).items()):
+        canvas.text(canvas.translated(scene["pacing"]["hint"]), (WIDTH / 2, 72), 26, MUTED, max_width=1100)
+    for column, (label, value) in enumerate(figures(score).items() if canvas.shows_score else ()):
         x = WIDTH / 2 + (column - 1) * 340
         canvas.text(value if score["trials"] else "–", (x, 796), 44, INK, bold=True)
-        canvas.text(label, (x, 846), 22, MUTED)
+        canvas.text(canvas.translated(label), (x, 846), 22, MUTED, max_width=320)
 
 
 def _point(place: Sequence[float]) -> tuple[float, float]:
@@ -61,7 +61,7 @@ def _draw_field(canvas: Canvas, side: int, name: str, *, is_lit: bool) -> None:
     canvas.rect(x, TOP, HALF, THRESHOLD - TOP, mix(GROUND, color, 0.26 if is_lit else 0.09), 22)
     canvas.rect(x, TOP, HALF, THRESHOLD - TOP, color if is_lit else mix(GROUND, color, 0.4), 22, outline=3)
     at = (x + (HALF - 30 if side else 30), TOP + 40)
-    canvas.text(name, at, 32, color, align="right" if side else "left", max_width=HALF / 2)
+    canvas.text(canvas.translated(name), at, 32, color, align="right" if side else "left", max_width=HALF / 2)
 
 
 def _draw_mark(canvas: Canvas, at: tuple[float, float], side: int | None, size: float, color: Color) -> None:

@@ -1,23 +1,30 @@
 """Write by choosing ever smaller groups of letters (Dornhege 2006, sections 3.3 and 4.2.2)."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import isfinite
 from typing import Any
 
 from bbci_feedback.rules import Inputs, Scene
 from bbci_feedback.selection.basket import MAX_BASKETS, BasketSelection, BasketSteering
 from bbci_feedback.selection.cursor import CursorSelection, CursorSteering
-from bbci_feedback.spelling.alphabets import DELETE
-from bbci_feedback.spelling.codings import CODINGS, WITH_UNDO_FIELD, Outcome, Place
+from bbci_feedback.spelling.alphabets import DELETE, Alphabet, normalized
+from bbci_feedback.spelling.codings import CODINGS, WITH_UNDO_FIELD, Coding, Outcome, Place
+from bbci_feedback.spelling.composer import Composer, Texts
 from bbci_feedback.spelling.cost import ranked, tuned
+from bbci_feedback.spelling.keys import MENU, KeypadName
 from bbci_feedback.spelling.rules import SpellingRules
-from bbci_feedback.spelling.writing import SpellingSettings
+from bbci_feedback.spelling.settings import SpellingSettings, most_words
+from bbci_feedback.spelling.trees import shallowest_tree
 from bbci_online.settings import setting
+
+LEAST_WORD_CHANCE = 0.2
+_USUAL_DEPTH = 3  # choices for an entry, with prediction
 
 
 @dataclass(frozen=True)
 class SpellerSettings(CursorSteering, BasketSteering, SpellingSettings):
+    words: int = most_words(3)
     selection: str = setting(
         "auto",
         "How a field is chosen; auto is the cursor, or baskets where classes or coding need more fields",
@@ -40,18 +47,32 @@ class SpellerSettings(CursorSteering, BasketSteering, SpellingSettings):
 
 
 class SpellerRules(SpellingRules[SpellerSettings]):
+    """`coding` is fitted to the letter frequencies. With prediction, its tree is cut anew for each entry."""
+
     def __init__(
-        self, settings: SpellerSettings, classes: tuple[str, ...], seed: int, corpus: str = ""
+        self, settings: SpellerSettings, classes: tuple[str, ...], seed: int, texts: Texts | None = None
     ) -> None:
-        fields = _field_count(settings, len(classes))
-        super().__init__(settings, classes, seed, corpus, fields)
-        probabilities = self.writing.alphabet.probabilities
+        super().__init__(settings, classes, seed)
+        texts, fields = texts or Texts(), _field_count(settings, len(classes))
+        alphabet = Alphabet.of(settings.language, settings.alphabet).adapted(texts.corpus)
         if settings.coding == "auto":
-            self.coding = ranked(probabilities, fields, settings.accuracy)[0].coding
+            self.coding = ranked(alphabet.probabilities, fields, settings.accuracy)[0].coding
         else:
-            self.coding = tuned(settings.coding, probabilities, fields, settings.accuracy).coding
+            self.coding = tuned(settings.coding, alphabet.probabilities, fields, settings.accuracy).coding
+        composer = Composer(
+            settings,
+            alphabet,
+            texts,
+            self.random,
+            places=fields,
+            least_word_chance=LEAST_WORD_CHANCE,
+            delete_chance=1 - settings.accuracy**_USUAL_DEPTH,
+        )
+        self._start(composer, fields)
         self._timeouts = 0
-        self._arrive(self.coding.start)
+        self._entered: list[str] = []  # the key of each entry that still stands
+        self._tree = self._cut()
+        self._arrive(self._tree.start)
 
     def _play(self, inputs: Inputs, dt_s: float) -> list[str]:
         markers = self.selection.tick(inputs, dt_s, self.settings)
@@ -69,10 +90,14 @@ class SpellerRules(SpellingRules[SpellerSettings]):
         if isinstance(outcome, Place):
             self._arrive(outcome)
             return []
-        deleted = self.writing.typed[-1:] if outcome == DELETE else ""
-        marker = self.writing.enter(outcome)
-        self._arrive(self.coding.after_deleting(deleted) if deleted else self.coding.start)
-        return [marker]
+        length, keypad = len(self.writing.typed), self.composer.keypad
+        markers = self.composer.choose(outcome, self.settings.speak)
+        self._tree = self._cut()
+        if len(self.writing.typed) > length:
+            self._entered.append(outcome if keypad.name is KeypadName.LETTERS else "")
+        deleted = self._entered.pop() if len(self.writing.typed) < length else ""
+        self._arrive(self._tree.after_deleting(deleted) if deleted else self._tree.start)
+        return markers
 
     def scene(self) -> Scene:
         hidden = {} if self.settings.hints else {"target": None}
@@ -89,14 +114,25 @@ class SpellerRules(SpellingRules[SpellerSettings]):
         best = ranked(self.coding.probabilities, self.coding.fields, accuracy)[0]
         return best.coding.name if isfinite(best.choices) else None
 
+    def _cut(self) -> Coding:
+        """The coding of the keypad on offer. A menu has a key of its own to go back."""
+        keypad, coding = self.composer.keypad, self.coding
+        if keypad.name is not KeypadName.LETTERS:
+            return Coding("ST", keypad.chances, coding.fields, delete_weight=0, tree=shallowest_tree)
+        chances = {key: chance for key, chance in keypad.chances.items() if key != DELETE}
+        make = partial(Coding, coding.name, fields=coding.fields, stride=coding.stride or 1)
+        if self.settings.prediction:
+            return make(chances, delete_weight=keypad.chances[DELETE], tree=shallowest_tree)
+        return make(normalized(chances), delete_weight=coding.delete_weight) if MENU in chances else coding
+
     def _arrive(self, place: Place) -> None:
-        offer = self.coding.offer(place)
+        offer = self._tree.offer(place)
         self.place = place
         self.fields = [field for field, _ in offer]
         self._outcomes: list[Outcome] = [outcome for _, outcome in offer]
         is_basket = self.settings.selection == "basket" or len(offer) > 2
         mechanics = BasketSelection if is_basket else CursorSelection
-        self.selection = mechanics(self.classes, len(offer), self._target(self.fields))
+        self.selection = mechanics(self.classes, len(offer), self._aim(self.fields))
 
 
 def _field_count(settings: SpellerSettings, classes: int) -> int:

@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
 
-from bbci_feedback.game import CONTINUOUS, Game
-from bbci_feedback.rules import Control, Scene, for_player, notice
+from bbci_feedback.game import Game
+from bbci_feedback.rules import Control, Scene, for_player, outage
 from bbci_feedback.window.display import Press
 from bbci_online.decoding.results import Decision, Step
 from bbci_online.errors import BbciError
+from bbci_online.network.control import Rig
+from bbci_online.network.link import Link
 from bbci_online.settings import Value
-from bbci_online.wire.control import Rig
-from bbci_online.wire.link import Link
 
 STALE_S = 0.5  # an output that is this much overdue no longer counts
 SCENE_AGAIN_S = 1.0  # an unchanged scene, for those who join late
 
 
-class Seat:
+class LoopConnection:
     def __init__(self, rig: Rig, player: int) -> None:
         self.link = Link(rig, ("step", "decision", "key", "adjust"))
         self._prefix = for_player(player, "")
@@ -55,28 +55,27 @@ class Seat:
         return Control(dict(zip(names, step.control, strict=True)), step.valid)
 
     def obstacle(self, game: Game) -> Scene | None:
-        """Why the game cannot go on with this loop, if it is more than an invalid signal."""
+        """Why the game cannot go on with this loop."""
         status, port = self.link.status, self.link.rig.port
         if status is None:
-            return notice("Waiting for the loop", f"'bbci run' does not answer on port {port}.", warning=True)
+            return outage(f"Waiting for the loop. 'bbci run' does not answer on port {port}.")
         if status["stream"]["state"] != "receiving":
-            return notice("Waiting for the amplifier", f"The loop on port {port} gets no EEG.", warning=True)
+            return outage(f"Waiting for the amplifier. The loop on port {port} gets no EEG.")
         if game.needs_signal and not status["model"]:
-            return notice("Waiting for a model", f"The loop on port {port} only records.", warning=True)
+            return outage(f"Waiting for a model. The loop on port {port} only records.")
+        if game.needs_signal and not self.control.valid:
+            return outage(f"No usable signal from the loop on port {port}. The game waits until it is back.")
         return None
 
     def check_model(self, game: Game) -> None:
-        if not (game.needs_signal and self.model):
-            return
-        names = [output["name"] for output in self.model["outputs"]]
-        is_continuous = not all(output["triggered"] for output in self.model["outputs"])
-        for needed in game.outputs:
-            if not (is_continuous if needed == CONTINUOUS else needed in names):
-                what = "a continuous output" if needed == CONTINUOUS else f"the output {needed!r}"
-                raise BbciError(
-                    f"{game.name} needs {what}, but the model on port {self.link.rig.port} has only "
-                    f"{', '.join(names)}. Run a model that was trained for it, or choose another feedback."
-                )
+        outputs = (
+            {output["name"]: output["triggered"] for output in self.model["outputs"]} if self.model else {}
+        )
+        if outputs and (missing := game.missing_output(outputs)):
+            raise BbciError(
+                f"{game.name} needs {missing}, but the model on port {self.link.rig.port} has only "
+                f"{', '.join(outputs)}. Run a model that was trained for it, or choose another feedback."
+            )
 
     def shown(self, game: str, scene: Scene, markers: Iterable[tuple[str, float]], time_s: float) -> None:
         """Tell the loop of a frame that has reached the screen."""

@@ -9,7 +9,7 @@ _SECOND_SPACE = 0.01  # how much less likely a space is after another
 _DOUBT = 3  # a context is trusted by half once it was seen this often for each symbol that followed it
 
 
-class LanguageModel:
+class LetterModel:
     """Interpolates from short contexts to long ones, after Witten and Bell (1991)."""
 
     def __init__(self, alphabet: Alphabet, corpus: str = "") -> None:
@@ -27,12 +27,15 @@ class LanguageModel:
         probabilities = self._alphabet.probabilities
         for length in range(_CONTEXT + 1):
             context = before[len(before) - length :]
-            counts = {each: self._known[context + each] + own[context + each] for each in probabilities}
+            counts = {
+                symbol: self._known[context + symbol] + own[context + symbol] for symbol in probabilities
+            }
             seen = sum(counts.values())
             doubt = _DOUBT * (sum(map(bool, counts.values())) if context else len(counts))
             if seen:
                 probabilities = {
-                    each: (counts[each] + doubt * p) / (seen + doubt) for each, p in probabilities.items()
+                    symbol: (counts[symbol] + doubt * p) / (seen + doubt)
+                    for symbol, p in probabilities.items()
                 }
         if before.endswith(SPACE):  # letter frequencies do not know that a word starts with a letter
             probabilities = {**probabilities, SPACE: _SECOND_SPACE * probabilities[SPACE]}

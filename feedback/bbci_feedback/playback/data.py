@@ -11,14 +11,14 @@ from bbci_feedback.rules import Scene
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.markers import Marker
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import RecordedRun, is_run, read_run
+from bbci_online.recording.journal import RecordedRun, is_run, read_run
 
 MAX_CURVES = 8
 EEG_RATE_HZ = 100  # at least; the window has no room for more
 
 
 @dataclass(frozen=True, slots=True)
-class Film:
+class PlaybackData:
     """Times are seconds of signal from the first sample."""
 
     duration_s: float
@@ -31,17 +31,17 @@ class Film:
 
     def scene_at(self, time_s: float) -> tuple[str, Scene] | None:
         """The game and the scene that were on screen."""
-        index = bisect_right(self.scenes, time_s, key=lambda each: each[0])
+        index = bisect_right(self.scenes, time_s, key=lambda entry: entry[0])
         return self.scenes[index - 1][1:] if index else None
 
     def markers_within(self, start_s: float, stop_s: float) -> list[tuple[float, str]]:
         first, last = (
-            bisect_right(self.markers, edge, key=lambda each: each[0]) for edge in (start_s, stop_s)
+            bisect_right(self.markers, edge, key=lambda entry: entry[0]) for edge in (start_s, stop_s)
         )
         return self.markers[first:last]
 
 
-def load_film(path: Path) -> Film:
+def load_playback(path: Path) -> PlaybackData:
     run = read_run(path) if is_run(path) else None
     if run and not run.samples:
         raise BbciError(f"{path} holds no samples, so there is nothing to show. Choose another run.")
@@ -53,13 +53,13 @@ def load_film(path: Path) -> Film:
     curves = np.array([step.control for step in run.steps])[:, :MAX_CURVES]
     curves[[not step.valid for step in run.steps]] = np.nan
     times = np.array([step.time for step in run.steps])
-    names = [f"{each.name}: {each.classes[0]} − / {each.classes[1]} +" for each in outputs]
+    names = [f"{output.name}: {output.classes[0]} − / {output.classes[1]} +" for output in outputs]
     markers = _timed(run.markers, run.samples / run.duration_s, run)
-    return Film(run.duration_s, names, times, curves, False, markers, run.scenes)
+    return PlaybackData(run.duration_s, names, times, curves, False, markers, run.scenes)
 
 
-def _of_eeg(path: Path, run: RecordedRun | None) -> Film:
-    from bbci_online.files.reading import read_recording
+def _of_eeg(path: Path, run: RecordedRun | None) -> PlaybackData:
+    from bbci_online.io.reading import read_recording
 
     recording = read_recording(path)
     eeg = [index for index, kind in enumerate(recording.kinds) if kind == "eeg"]
@@ -67,7 +67,7 @@ def _of_eeg(path: Path, run: RecordedRun | None) -> Film:
     chosen = eeg[:: -(-len(eeg) // MAX_CURVES)]
     stride = max(1, int(recording.rate_hz // EEG_RATE_HZ))
     curves = recording.signal[::stride, chosen].astype(float)
-    return Film(
+    return PlaybackData(
         recording.duration_s,
         [recording.channels[index] for index in chosen],
         np.arange(len(curves)) * stride / recording.rate_hz,
@@ -86,4 +86,4 @@ def _timed(markers: Sequence[Marker], rate_hz: float, run: RecordedRun | None) -
             timed.append(
                 (entry["time"], " ".join(f"{name}={value}" for name, value in entry["changes"].items()))
             )
-    return sorted(timed, key=lambda each: each[0])
+    return sorted(timed, key=lambda entry: entry[0])

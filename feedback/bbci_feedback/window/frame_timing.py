@@ -9,7 +9,7 @@ LONGEST_TICK_S = 0.25  # through a longer stall, as when a window is dragged on 
 MARGIN_S = 0.005  # between the end of drawing and the refresh; it grows with each refresh that is missed
 
 
-class Pacer:
+class FramePacer:
     """Counts time in whole frames, so that motion is even and a flash always lasts equally many.
 
     Where flips wait for the refresh, a frame begins as late as is safe, so that it shows the newest output.
@@ -31,6 +31,11 @@ class Pacer:
         """When to begin the next frame."""
         lead_s = max(self._work_s) + self._margin_s if self.has_vsync else 0.0
         return self._shown_s + max(0.0, self.period_s - lead_s)
+
+    def forget(self) -> None:
+        """Begin to count anew, for another run in the same window."""
+        self.frames = self.dropped = 0
+        self.dt_s, self._margin_s = self.period_s, MARGIN_S
 
     def flipped(self, flip_s: float, work_s: float) -> None:
         """Take note of a flip that returned at `flip_s`, of a frame that took `work_s` to make."""

@@ -8,7 +8,7 @@ HELP = "Space pause     ← → 5 s     , . one step     ↑ ↓ speed     Home 
 
 
 @dataclass(slots=True)
-class Transport:
+class PlaybackPosition:
     duration_s: float
     time_s: float = 0.0
     speed: float = 1.0
