@@ -1,6 +1,6 @@
 """The closed loop in virtual time: the live loop's run and the window's driver, with no clock or socket."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 from bbci_feedback.driver import DEFAULT_CLASSES, Driver
 from bbci_feedback.game import Game, find_game
 from bbci_feedback.rules import KEY, Control, Inputs, Scene, for_player
+from bbci_online.arguments import check_type
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.results import Decision, Result
 from bbci_online.eeg.arrays import Floats
@@ -20,7 +21,7 @@ from bbci_online.eeg.recording import Recording
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
 from bbci_online.runtime.run import Run
-from bbci_simulators.user import User
+from bbci_simulators.users.user import User
 
 STREAM = "bbci-simulator"
 LIMIT_S = 3600.0
@@ -28,7 +29,7 @@ RUN_OUT_S = 1.0  # recorded after the last frame, so that the last events have t
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class RunOutcome:
     """How a run went."""
 
     result: dict[str, Any]  # the game's own
@@ -37,7 +38,7 @@ class Outcome:
     markers: list[tuple[float, str]]  # each with its time
 
 
-class Seat:
+class PlayerRun:
     """One user with their own run, as with an amplifier and a `bbci run` each."""
 
     def __init__(self, user: User, run: Run) -> None:
@@ -72,7 +73,13 @@ class Seat:
 
 
 class ClosedLoop:
-    """One run of a game, a frame at a time. Between frames, change `seats[0].run` or `driver` at will."""
+    """One run of a game, a frame at a time. Between frames, change `players[0].run` or `driver` at will.
+
+    Parameters
+    ----------
+    game, users, models, settings, params, seed, record
+        As for `play`.
+    """
 
     def __init__(
         self,
@@ -86,26 +93,34 @@ class ClosedLoop:
         record: Path | None = None,
     ) -> None:
         self.game = game if isinstance(game, Game) else find_game(game)
-        players = [users] if isinstance(users, User) else list(users)
-        decoders = list(models) if isinstance(models, Sequence) else [models] * len(players)
-        if len(decoders) != len(players) or not 1 <= len(players) <= self.game.max_players:
+        people, decoders = _listed(users), _listed(models)
+        if not isinstance(models, Sequence):
+            decoders *= len(people)
+        for user in people:
+            check_type("A user", user, User, "what simulated_user() or recorded_user() gives")
+        for model in decoders:
+            _check_model(model, self.game)
+        if len(decoders) != len(people) or not 1 <= len(people) <= self.game.max_players:
             raise BbciError(f"Give {self.game.name} 1 to {self.game.max_players} users, each with a model.")
         classes = [tuple(model.classes) if model else DEFAULT_CLASSES for model in decoders]
         self.driver = Driver(self.game, settings, classes[0], seed)
-        for number, user in enumerate(players):
+        for number, user in enumerate(people):
             if not user.begin(self.game.name, classes[number], number):
                 raise BbciError(
                     f"The simulated user cannot play {self.game.name}. Load a plugin with a PLAYER."
                 )
-        self.frame_s = players[0].frame_s
+        self.frame_s: float = people[0].frame_s
         self.frames = 0
         self.markers: list[tuple[float, str]] = []
         self._scene: Scene | None = None
         self._keys: list[tuple[float, str]] = []
         with ExitStack() as stack:
-            self.seats = [
-                Seat(user, stack.enter_context(Run(model, None if number else record, params)))
-                for number, (user, model) in enumerate(zip(players, decoders, strict=True))
+            self.players = [
+                PlayerRun(
+                    user,
+                    stack.enter_context(Run(model, Path(record) if record and not number else None, params)),
+                )
+                for number, (user, model) in enumerate(zip(people, decoders, strict=True))
             ]
             self._runs = stack.pop_all()
         self._announce()
@@ -115,46 +130,77 @@ class ClosedLoop:
 
     def __exit__(self, *_: object) -> None:
         with self._runs:
-            for seat in self.seats:
-                seat.advance(self.time_s + RUN_OUT_S)
+            for player in self.players:
+                player.advance(self.time_s + RUN_OUT_S)
             self._announce()
 
     @property
+    def seats(self) -> list[PlayerRun]:
+        """The name of `players` in release 1.0.0."""
+        return self.players
+
+    @property
     def time_s(self) -> float:
+        """Seconds of virtual time so far."""
         return self.frames * self.frame_s
 
     def tick(self) -> None:
         """Make a frame's EEG, decode it, move the game by the result, and show the users the scene."""
         self.frames += 1
-        now_s, first = self.time_s, self.seats[0]
-        for seat in self.seats:
-            seat.advance(now_s)
+        now_s, first = self.time_s, self.players[0]
+        for player in self.players:
+            player.advance(now_s)
         self._keys += first.user.body.pressed(first.start_s + now_s)
         pressed, self._keys = self._keys[:1], self._keys[1:]  # as the window does: one key a frame
-        controls = tuple(seat.control for seat in self.seats)
+        controls = tuple(player.control for player in self.players)
         inputs = Inputs(controls, tuple(first.decisions), tuple(key for _, key in pressed))
         first.decisions.clear()
         for label in self.driver.tick(inputs, self.frame_s):
             time_s = pressed[0][0] - first.start_s if pressed and label.startswith(KEY) else now_s
             self.markers.append((time_s, label))
-            for number, seat in enumerate(self.seats):
-                seat.mark(label.removeprefix(for_player(number, "")), time_s)
+            for number, player in enumerate(self.players):
+                player.mark(label.removeprefix(for_player(number, "")), time_s)
         scene = self.driver.scene()
         if scene != self._scene:
             self._scene = scene
             first.run.scene(now_s, self.game.name, scene)
-        for seat in self.seats:
-            seat.user.see(scene, seat.start_s + now_s)
+        for player in self.players:
+            player.user.see(scene, player.start_s + now_s)
 
-    def finish(self, limit_s: float = LIMIT_S) -> Outcome:
-        """Go on until the game ends, or until `limit_s`."""
+    def finish(self, limit_s: float = LIMIT_S) -> RunOutcome:
+        """Go on until the game ends.
+
+        Parameters
+        ----------
+        limit_s
+            Give up when this many seconds of virtual time have passed in all.
+        """
         while not self.driver.finished and self.time_s < limit_s:
             self.tick()
-        return Outcome(self.driver.result(), self.driver.finished, self.time_s, self.markers)
+        return RunOutcome(self.driver.result(), self.driver.finished, self.time_s, self.markers)
 
     def _announce(self) -> None:
         driver = self.driver
-        self.seats[0].run.log("feedback", game=self.game.name, settings=driver.params, result=driver.result())
+        self.players[0].run.log(
+            "feedback", game=self.game.name, settings=driver.params, result=driver.result()
+        )
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _check_model(model: Model | None, game: Game) -> None:
+    """A game that gets no output would wait, or run out its time, with no word of why."""
+    if model is None and not game.needs_signal:
+        return
+    check_type(f"The model for {game.name}", model, Model, "a Model, as load_model() or train().model gives")
+    outputs = {output.name: bool(output.trigger) for output in model.outputs} if model else {}
+    if missing := game.missing_output(outputs):
+        raise BbciError(
+            f"{game.name} needs {missing}, but the model has only {', '.join(outputs)}. "
+            "Train a model for it, or choose another feedback."
+        )
 
 
 def play(
@@ -167,8 +213,33 @@ def play(
     seed: int = 0,
     record: Path | None = None,
     limit_s: float = LIMIT_S,
-) -> Outcome:
-    """Let users play one run. `settings` are the game's, `params` the loop's; `record` is a new XDF file."""
+) -> RunOutcome:
+    """Let users play one run, in virtual time.
+
+    Parameters
+    ----------
+    game
+        A name such as `cursor`, the path of a Python file, or a `Game`.
+    users
+        One for each player, as `simulated_user` or `recorded_user` gives them.
+    models
+        One for all players, or one for each.
+    settings
+        The game's, by name.
+    params
+        The loop's, by name, such as `{"integration": 8}`.
+    seed
+        Of the game's targets.
+    record
+        A new XDF file to write the first player's run to.
+    limit_s
+        Give up after this many seconds of virtual time.
+
+    Returns
+    -------
+    RunOutcome
+        The game's `result`, whether it `finished`, its `seconds`, and its `markers` with their times.
+    """
     with ClosedLoop(game, users, models, settings=settings, params=params, seed=seed, record=record) as loop:
         return loop.finish(limit_s)
 
@@ -181,13 +252,27 @@ def calibrate(
     seed: int = 0,
     record: Path | None = None,
 ) -> Recording:
-    """Take a user through a calibration paradigm."""
+    """Take a user through a calibration paradigm, in virtual time.
+
+    Parameters
+    ----------
+    paradigm
+        A name that `bbci calibrate` takes, such as `imagery`.
+    user
+        As `simulated_user` gives one.
+    settings
+        The paradigm's, by name.
+    seed
+        Of the order of the cues.
+    record
+        A new XDF file to write the run to.
+    """
     blocks = []
     with ClosedLoop(paradigm, user, settings=settings, seed=seed, record=record) as loop:
         while not loop.driver.finished and loop.time_s < LIMIT_S:
             loop.tick()
-            blocks.append(loop.seats[0].block)
-    blocks.append(loop.seats[0].block)
+            blocks.append(loop.players[0].block)
+    blocks.append(loop.players[0].block)
     rate_hz = user.brain.rate_hz
     placed = (Marker(round(time_s * rate_hz), label) for time_s, label in loop.markers)
     markers = tuple(sorted(placed, key=lambda marker: marker.sample))

@@ -16,25 +16,25 @@ from cyclopts import Parameter
 from bbci_feedback.driver import Driver, declarations
 from bbci_feedback.game import named_game
 from bbci_online.commands.options import Json
+from bbci_online.decoding.model import Model
 from bbci_online.decoding.model_file import save_model
 from bbci_online.decoding.shaping import Tuning
 from bbci_online.errors import BbciError
-from bbci_online.session.browser import open_page
+from bbci_online.processes.browser import open_page
 from bbci_online.settings import Value, assignments, checked, declared
 from bbci_online.storage import unused
-from bbci_simulators.live_demo import LiveDemo
-from bbci_simulators.player import find_demo
+from bbci_simulators.demos.live import LiveDemo
+from bbci_simulators.players import find_demo
 
 if TYPE_CHECKING:
-    from bbci_calibration.training import Training
-    from bbci_simulators.participants import Participant
+    from bbci_simulators.demos.participants import Participant
 
 CALIBRATION, MODEL, FEEDBACK, TYPED = "calibration.xdf", "model.bbci", "feedback.xdf", "typed.txt"
 LIVE_S = 100.0  # the longest that live feedback lasts, unless --set has changed the run
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class DemoPlan:
     """One demo, checked."""
 
     game: str
@@ -42,6 +42,7 @@ class Plan:
     folder: Path
     settings: dict[str, Value]
     params: dict[str, Value]
+    generic: Model | None  # in place of a calibration
 
 
 def demo(
@@ -55,6 +56,7 @@ def demo(
     changes: Annotated[list[str] | None, Parameter(name="--set")] = None,
     recorded: Annotated[list[Path] | None, Parameter(consume_multiple=True)] = None,
     classes: str | None = None,
+    no_calibration: bool = False,
     no_console: bool = False,
     json: Json = False,
 ) -> None:
@@ -65,7 +67,7 @@ def demo(
     feedback
         cursor, basket, speller, hexospell, brainpong, arm, prediction or p300.
     user
-        strong (the default), average, weak or none.
+        strong (the default), average, weak, none, or typical, who is like real people.
     seed
         The same seed is the same person, with the same targets.
     out
@@ -75,22 +77,25 @@ def demo(
     changes
         NAME=VALUE: a setting of the feedback (trials=10) or a parameter of the loop (bias=0.5). Repeatable.
     recorded
-        Real recordings of imagery: the user is spliced from the last, and the model learns from the others.
-        A single one is cut in two.
+        Real recordings, of imagery or for p300 of flashes: the user is spliced from the last, and the model
+        learns from the others. A single one is cut in two.
     classes
         With --recorded: each class with its marker, as in left=T1,right=T2.
+    no_calibration
+        Start from a generic model, which learns during the feedback.
     no_console
         Do not open the operator's console.
     """
     settings, params = _settings(feedback, assignments(changes or ()), is_live=not fast)
     participant = _participant(feedback, user, seed, recorded, classes)
+    generic = _generic(feedback, participant, classes) if no_calibration else None
     folder = _claimed(out) if out else _new_folder()
-    plan = Plan(feedback, participant, folder, settings, params)
+    plan = DemoPlan(feedback, participant, folder, settings, params, generic)
     try:
         if fast:
-            training, result = _virtual(plan)
+            accuracy, result = _virtual(plan)
         else:
-            training, result = _live(plan, math.inf if changes else LIVE_S, has_console=not no_console)
+            accuracy, result = _live(plan, math.inf if changes else LIVE_S, has_console=not no_console)
     except KeyboardInterrupt:
         _say(f"\nStopped. What was recorded is in {folder}.")
         raise
@@ -100,7 +105,7 @@ def demo(
         "feedback": feedback,
         "user": "recorded" if recorded else user or "strong",
         "seed": seed,
-        "calibration_accuracy": training.accuracy,
+        "calibration_accuracy": accuracy,
         "out": str(folder),
     }
     print(dumps(result | facts) if json else _described(plan, result))
@@ -110,9 +115,9 @@ def _settings(
     game: str, changes: dict[str, Value], *, is_live: bool
 ) -> tuple[dict[str, Value], dict[str, Value]]:
     """The feedback's settings and the loop's parameters."""
-    recipe, own = find_demo(game), declarations(named_game(game))
-    settings = {**recipe.settings, **(recipe.live if is_live else {})}
-    params = dict(recipe.params)
+    setup, own = find_demo(game), declarations(named_game(game))
+    settings = {**setup.settings, **(setup.live if is_live else {})}
+    params = dict(setup.params)
     for name, value in changes.items():
         kind = name.rpartition(".")[2]  # a parameter may carry the name of its output
         fitting = checked(declared(Tuning) | own, {kind: value})[kind]
@@ -145,59 +150,77 @@ def _claimed(folder: Path, names: tuple[str, ...] = (CALIBRATION, MODEL, FEEDBAC
 def _participant(
     game: str, profile: str | None, seed: int, recorded: list[Path] | None, classes: str | None
 ) -> "Participant":
-    from bbci_simulators.participants import Recorded, Simulated  # slow to import
+    from bbci_simulators.demos.participants import RecordedParticipant, SimulatedParticipant  # slow to import
 
     if recorded and profile:
         raise BbciError("--user and --recorded each say who plays. Give one of them.")
     if classes and not recorded:
         raise BbciError("--classes describes a recording. Name one with --recorded.")
-    return Recorded.of(game, recorded, classes, seed) if recorded else Simulated(profile or "strong", seed)
+    return (
+        RecordedParticipant.of(game, recorded, classes, seed)
+        if recorded
+        else SimulatedParticipant(profile or "strong", seed)
+    )
 
 
-def _train(plan: Plan) -> "Training":
+def _generic(game: str, participant: "Participant", classes: str | None) -> Model:
+    from bbci_calibration.training.generic import generic_model
+
+    if find_demo(game).paradigm != "imagery":
+        raise BbciError(f"{game} is not played by imagery, so it needs a calibration. Try cursor.")
+    brain = participant.user().brain
+    return generic_model(brain.channels, brain.rate_hz, classes or "left,right")
+
+
+def _train(plan: DemoPlan) -> tuple[Model, float | None]:
+    """The model, saved, and its validated accuracy."""
+    if plan.generic:
+        _say(f"A {plan.participant.title} starts with a generic model, which learns as it goes.")
+        save_model(plan.generic, plan.folder / MODEL)
+        return plan.generic, None
     _say(f"Calibrating and training a {plan.participant.title}.")
     training = plan.participant.train(plan.game, plan.folder / CALIBRATION)
     save_model(training.model, plan.folder / MODEL)
     verdict = "" if training.usable else ", which is no better than chance"
     _say(f"Validated accuracy: {training.accuracy:.0%} on {training.estimate.trials} trials{verdict}.")
-    return training
+    return training.model, training.accuracy
 
 
-def _virtual(plan: Plan) -> tuple["Training", dict[str, Any]]:
+def _virtual(plan: DemoPlan) -> tuple[float | None, dict[str, Any]]:
     from bbci_simulators.virtual import play
 
-    training = _train(plan)
+    model, accuracy = _train(plan)
     _say(f"Playing {plan.game} in virtual time.")
     outcome = play(
         plan.game,
         plan.participant.user(),
-        training.model,
+        model,
         settings=plan.settings,
         params=plan.params,
         seed=plan.participant.seed,
         record=plan.folder / FEEDBACK,
     )
-    return training, outcome.result | {"finished": outcome.finished}
+    return accuracy, outcome.result | {"finished": outcome.finished}
 
 
-def _live(plan: Plan, limit_s: float, *, has_console: bool) -> tuple["Training", dict[str, Any]]:
+def _live(plan: DemoPlan, limit_s: float, *, has_console: bool) -> tuple[float | None, dict[str, Any]]:
     saves = "save" in declarations(named_game(plan.game))
     settings = ({"save": str(plan.folder / TYPED)} if saves else {}) | plan.settings
     with LiveDemo(_say) as live:
         live.start_amplifier(plan.participant.flags)
         if has_console:
             live.start_console()
-        training = _train(plan)
+        _, accuracy = _train(plan)
         live.start_loop(plan.folder / MODEL, plan.folder / FEEDBACK, plan.params)
         if address := live.console_address():
             _say(f"The console is at {address} - drag the bias there, and watch the feedback lean.")
             if os.environ.get("SDL_VIDEODRIVER") not in ("dummy", "offscreen"):  # no window is wanted
                 open_page(address)
         _say(f"Playing {plan.game} live over LSL, with control port {live.port}. Ctrl-C ends it early.")
-        return training, live.play(plan.game, settings, plan.participant.seed, limit_s)
+        return accuracy, live.play(plan.game, settings, plan.participant.seed, limit_s)
 
 
-def _described(plan: Plan, result: dict[str, Any]) -> str:
+def _described(plan: DemoPlan, result: dict[str, Any]) -> str:
     run, model = _quoted(plan.folder / FEEDBACK), _quoted(plan.folder / MODEL)
     figures = [
         (name.replace("_per_minute", "/min").replace("_", " "), _shown(name, value))

@@ -1,7 +1,7 @@
 """Following the eye calibration."""
 
 from bbci_feedback.rules import Scene
-from bbci_simulators.player import Player
+from bbci_simulators.behavior.player import Player
 
 _GAZES = {"left": (-0.8, 0.0), "right": (0.8, 0.0), "up": (0.0, 0.8), "down": (0.0, -0.8)}
 

@@ -3,30 +3,32 @@
 from collections import deque
 
 from bbci_feedback.games.hexospell.layout import HEXAGONS
-from bbci_feedback.games.hexospell.rules import Phase
+from bbci_feedback.games.hexospell.rules import HexoSpellPhase
 from bbci_feedback.rules import Scene
-from bbci_simulators.body import Body
-from bbci_simulators.player import Player
-from bbci_simulators.writer import SPELLING_DEMO, wanted_field
+from bbci_simulators.behavior.body import Body
+from bbci_simulators.behavior.player import Player
+from bbci_simulators.behavior.search import Search
+from bbci_simulators.behavior.spelling import SPELLING_DEMO, wanted_field
 
 LAG_S = 0.75  # from a change of mind to the arrow's answer, as the user has come to know it
 
 
 class HexoSpellPlayer(Player):
-    def __init__(self, body: Body, classes: tuple[str, ...], seat: int = 0) -> None:
-        super().__init__(body, classes, seat)
+    def __init__(self, body: Body, classes: tuple[str, ...], index: int = 0) -> None:
+        super().__init__(body, classes, index)
         self._turning: deque[tuple[float, float]] = deque()  # recent stretches of meaning to turn
         self._turns, self._seen_s = False, 0.0
+        self._search = Search()
 
     def see(self, scene: Scene) -> None:
         pending_s = self._pending_s()
-        target = wanted_field(scene)
-        if target is None or scene["phase"] == Phase.SHOW:
+        target = None if self._search.is_going_on(scene, self.body.now_s) else wanted_field(scene)
+        if target is None or scene["phase"] == HexoSpellPhase.SHOW:
             self._turns = False
             self.body.imagine(None)
             return
         self._turns = target != scene["pointed"] and (
-            scene["phase"] != Phase.MOVE
+            scene["phase"] != HexoSpellPhase.MOVE
             or pending_s < (target / HEXAGONS - scene["angle"]) % 1 * scene["turn_s"]
         )
         turn, grow = scene["classes"]

@@ -1,7 +1,7 @@
 """Following the cues of the imagery calibration."""
 
 from bbci_feedback.rules import Scene
-from bbci_simulators.player import Player
+from bbci_simulators.behavior.player import Player
 
 
 class ImageryPlayer(Player):

@@ -1,8 +1,7 @@
 """Attending to one symbol among the flashes."""
 
 from bbci_feedback.rules import Scene
-from bbci_simulators.player import Player
-from bbci_simulators.potentials import ATTENDED, SEEN, evoke
+from bbci_simulators.behavior.player import Player
 
 
 class OddballPlayer(Player):
@@ -13,9 +12,11 @@ class OddballPlayer(Player):
     def see(self, scene: Scene) -> None:
         if scene["lit"] and scene["flashes"] != self._seen:
             self._seen = scene["flashes"]
-            evoke(self.body, SEEN)
-            if scene["target"] in scene["lit"]:
-                evoke(self.body, ATTENDED)
+            self.body.see_flash(is_attended=self._attended(scene) in scene["lit"])
+
+    def _attended(self, scene: Scene) -> int | None:
+        cell: int | None = scene["target"]
+        return cell
 
 
 PLAYER = OddballPlayer

@@ -1,6 +1,6 @@
 """Pressing keys under the cursor that foresees them."""
 
-from bbci_simulators.player import Demo
+from bbci_simulators.behavior.player import Demo
 from bbci_simulators.players.selfpaced import SelfPacedPlayer
 
 

@@ -1,9 +1,9 @@
 """Pressing keys at one's own pace."""
 
 from bbci_feedback.rules import Scene
-from bbci_simulators.body import Body
-from bbci_simulators.player import Player
-from bbci_simulators.potentials import MOVERS, READINESS_S, evoke, readiness
+from bbci_simulators.behavior.body import Body
+from bbci_simulators.behavior.player import Player
+from bbci_simulators.signal.potentials import MOTOR_AREAS, READINESS_S, readiness
 
 PACE_SPREAD = 0.15  # of the logarithm of the time between presses
 DUE_S = 0.2  # the scene that answers a press may be stamped this much before it, by another clock
@@ -15,8 +15,8 @@ class SelfPacedPlayer(Player):
 
     has_feedback = False
 
-    def __init__(self, body: Body, classes: tuple[str, ...], seat: int = 0) -> None:
-        super().__init__(body, classes, seat)
+    def __init__(self, body: Body, classes: tuple[str, ...], index: int = 0) -> None:
+        super().__init__(body, classes, index)
         self._planned_s = -float("inf")
         self._sides: list[int] = []
 
@@ -30,7 +30,7 @@ class SelfPacedPlayer(Player):
         self._planned_s = max(body.now_s, self._planned_s) + wait_s
         self._sides = self._sides or body.random.sample([0, 1] * 10, 20)
         side, after_s = self._sides.pop(), self._planned_s - body.now_s
-        evoke(body, readiness(MOVERS.get(pacing["classes"][side], _OTHER_AREAS[side])), after_s)
+        body.evoke_waves(readiness(MOTOR_AREAS.get(pacing["classes"][side], _OTHER_AREAS[side])), after_s)
         body.press(pacing["keys"][side], after_s)
 
 

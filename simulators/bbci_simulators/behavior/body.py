@@ -3,7 +3,9 @@
 from dataclasses import replace
 from random import Random
 
-from bbci_simulators.brain import Brain, Potential, State
+from bbci_calibration.data.sides import meaning
+from bbci_simulators.signal.brain import Brain, MentalState, Potential
+from bbci_simulators.signal.potentials import ATTENDED, SEEN, Wave, varied
 
 REACTION_S, REACTION_SPREAD = 0.25, 0.2  # the median, and the spread of its logarithm
 
@@ -15,7 +17,7 @@ class Body:
         self.now_s = 0.0  # from the first sample
         self.random = Random(seed)  # for the player's own choices too
         self._brain = brain
-        self._state, self._state_s = State(), 0.0  # the last that was ordered, and when it begins
+        self._state, self._state_s = MentalState(), 0.0  # the last that was intended, and when it begins
         self._keys: list[tuple[float, str]] = []
 
     @property
@@ -25,6 +27,8 @@ class Body:
 
     def imagine(self, imagery: str | None, effort: float = 1.0) -> None:
         """After a reaction time, imagine a class's movement, or rest. Saying it again changes nothing."""
+        if imagery and imagery not in self._brain.imagery:
+            imagery = meaning(imagery) or imagery
         if (imagery, effort) != (self._state.imagery, self._state.effort):
             self._react(replace(self._state, imagery=imagery, effort=effort))
 
@@ -35,7 +39,7 @@ class Body:
 
     def begin(self, *, has_feedback: bool) -> None:
         """Turn to a new task, at rest. Feedback shifts the rhythms away from those of the calibration."""
-        self._react(State(has_feedback=has_feedback))
+        self._react(MentalState(has_feedback=has_feedback))
 
     def blink(self) -> None:
         self._brain.blink(self.now_s + self._reaction_s())
@@ -44,16 +48,28 @@ class Body:
         """Add a potential, scaled by the profile, around an event `after_s` from now."""
         self._brain.evoke(potential, self.now_s + after_s)
 
+    def evoke_waves(self, waves: tuple[Wave, ...], after_s: float = 0.0) -> None:
+        """Add `waves` around an event `after_s` from now, a little different each time."""
+        for potential in varied(waves, self.random):
+            self.evoke(potential, after_s)
+
+    def see_flash(self, *, is_attended: bool) -> None:
+        """Respond to a flash that begins now: as the recorded person did, or else with simulated waves."""
+        if not self._brain.recall_flash(is_attended, self.now_s):
+            self.evoke_waves(SEEN)
+            if is_attended:
+                self.evoke_waves(ATTENDED)
+
     def press(self, key: str, after_s: float = 0.0) -> None:
         self._keys.append((self.now_s + after_s, key))
 
     def pressed(self, until_s: float) -> list[tuple[float, str]]:
         """Take the keys that have gone down by `until_s`, each with its time."""
-        due = sorted(each for each in self._keys if each[0] <= until_s)
-        self._keys = [each for each in self._keys if each[0] > until_s]
+        due = sorted(press for press in self._keys if press[0] <= until_s)
+        self._keys = [press for press in self._keys if press[0] > until_s]
         return due
 
-    def _react(self, state: State) -> None:
+    def _react(self, state: MentalState) -> None:
         self._state, self._state_s = state, max(self._state_s, self.now_s + self._reaction_s())
         self._brain.enter(state, self._state_s)
 

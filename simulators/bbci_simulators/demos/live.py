@@ -10,10 +10,10 @@ from time import monotonic
 from typing import Any, Self
 
 from bbci_online.errors import BbciError
-from bbci_online.session.ports import bound
-from bbci_online.session.processes import Child, Processes
+from bbci_online.network.control import DEFAULT_PORT, NoAnswer, Rig
+from bbci_online.processes.children import Child, Processes
+from bbci_online.processes.ports import bound
 from bbci_online.settings import Value
-from bbci_online.wire.control import DEFAULT_PORT, NoAnswer, Rig
 
 START_S = 90.0  # for the signal to reach the loop, on a slow machine
 
@@ -73,13 +73,13 @@ class LiveDemo:
             nonlocal told
             if (line := screen.last_line) != told and not line.startswith(("bbci: ", "Finished")):
                 self._say(told := line)
-            return monotonic() > deadline_s or not all(each.running for each in (screen, *others))
+            return monotonic() > deadline_s or not all(child.running for child in (screen, *others))
 
         self._processes.wait_for(is_over)
         self._amplifier.check()
-        for each in (screen, self._loop):  # the loop before the amplifier, or it would record a loss
-            each.stop()
-            each.check()
+        for child in (screen, self._loop):  # the loop before the amplifier, or it would record a loss
+            child.stop()
+            child.check()
         if not screen.output:
             raise BbciError("The loop was stopped before the feedback began. Run the demo again.")
         return {name: value for name, value in loads(screen.output).items() if name not in ("game", "seed")}

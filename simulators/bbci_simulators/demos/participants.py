@@ -9,17 +9,18 @@ import numpy as np
 from bbci_calibration.training import Training
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
-from bbci_simulators import demos
-from bbci_simulators.person import Person
-from bbci_simulators.player import find_demo
-from bbci_simulators.user import User, recorded_user, simulated_user
+from bbci_online.io.reading import read_recording
+from bbci_simulators.demos.virtual import calibrated, training
+from bbci_simulators.players import find_demo
+from bbci_simulators.signal.person import Person
+from bbci_simulators.signal.spliced_responses import has_flashes
+from bbci_simulators.users.user import User, recorded_user, simulated_user
 
 TRAINED_SHARE = 2 / 3  # of a single recording
 
 
 @dataclass(frozen=True, slots=True)
-class Simulated:
+class SimulatedParticipant:
     profile: str
     seed: int
 
@@ -36,15 +37,15 @@ class Simulated:
         return [f"--user={self.profile}", f"--seed={self.seed}"]
 
     def train(self, game: str, record: Path) -> Training:
-        user = simulated_user(self.profile, self.seed, session=0)
-        return demos.training(game, [demos.calibrated(game, user, self.seed, record)])
+        user = simulated_user(self.profile, self.seed, session=0, day=1)  # the day of the feedback
+        return training(game, [calibrated(game, user, self.seed, record)])
 
     def user(self) -> User:
         return simulated_user(self.profile, self.seed)
 
 
 @dataclass(frozen=True, slots=True)
-class Recorded:
+class RecordedParticipant:
     """The model learns from the earlier recordings, and the user is spliced from the last."""
 
     earlier: list[Recording]
@@ -57,10 +58,18 @@ class Recorded:
     @classmethod
     def of(cls, game: str, paths: list[Path], classes: str | None, seed: int) -> Self:
         """A single recording is cut in two."""
-        if find_demo(game).paradigm != "imagery":
-            raise BbciError(f"A recorded user has only imagery, which {game} does not use. Try cursor.")
+        paradigm = find_demo(game).paradigm
+        if paradigm not in ("imagery", "oddball"):
+            raise BbciError(
+                f"A recorded user has only imagery or a P300, which {game} does not use. Try cursor."
+            )
         *earlier, last = map(read_recording, paths)
-        if any(np.array_equal(each.signal, last.signal, equal_nan=True) for each in earlier):
+        if has_flashes(last, classes) != (paradigm == "oddball"):
+            raise BbciError(
+                f"{paths[-1]} is no recording for {game}. p300 needs flashes, with --classes nontarget=LABEL,"
+                "target=LABEL unless they are marked as ours are. The other games need imagery."
+            )
+        if any(np.array_equal(recording.signal, last.signal, equal_nan=True) for recording in earlier):
             raise BbciError(f"{paths[-1]} would both train and test the model. Name each recording once.")
         cut = 0 if earlier else round(TRAINED_SHARE * len(last.signal))
         first = replace(last.crop(0, cut), name=f"The first two thirds of {last.name}")
@@ -83,10 +92,10 @@ class Recorded:
 
     def train(self, game: str, record: Path) -> Training:
         """Nothing is recorded: the calibration is in the person's own files."""
-        return demos.training(game, self.earlier, self.classes)
+        return training(game, self.earlier, self.classes)
 
     def user(self) -> User:
         return recorded_user(self.last, self.classes, self.seed)
 
 
-Participant = Simulated | Recorded
+Participant = SimulatedParticipant | RecordedParticipant

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bbci_online.eeg.arrays import Floats
-from bbci_simulators.head import Head
-from bbci_simulators.noise import Noise, pink, rhythm, wander
-from bbci_simulators.person import AREAS, Person
+from bbci_simulators.signal.head import Head
+from bbci_simulators.signal.noise import Noise, pink, rhythm, wander
+from bbci_simulators.signal.person import AREAS, Person
 
 BACKGROUND_UV = 1.3  # of each source, per √Hz at 1 Hz
 ELECTRODE_UV = 0.5  # the same, of each electrode's own contact
@@ -19,14 +19,14 @@ WAXING_HZ = 0.1
 _BLOCK = 512  # samples made at once; being fixed, it makes the signal independent of how it is read
 
 
-class Ongoing:
+class OngoingEeg:
     """1/f background, drift and hum on each channel, and the idle rhythms at their sources."""
 
     def __init__(self, person: Person, head: Head, rate_hz: float, random: np.random.Generator) -> None:
         channels, areas = len(head.channels), len(AREAS)
         self._rate_hz, self._random = rate_hz, random
         cortex = head.patterns(person.background.positions, person.background.moments)
-        self._mixing = np.vstack([BACKGROUND_UV * cortex, ELECTRODE_UV * np.eye(channels)])
+        self._mixing = np.vstack([person.gain * BACKGROUND_UV * cortex, ELECTRODE_UV * np.eye(channels)])
         self._pink = Noise(pink(rate_hz), len(self._mixing), random)
         self._drift = Noise(wander(DRIFT_HZ, rate_hz), channels, random)
         self._hum_uv = HUM_UV * random.lognormal(0, 0.5, channels) * (rate_hz > 2 * MAINS_HZ)
@@ -37,6 +37,7 @@ class Ongoing:
         ]
         shares = np.array([FOOT_SHARE if name == "foot" else 1.0 for name in AREAS])
         self._rhythm_uv = np.concatenate([MU_UV * shares, BETA_UV * shares, [ALPHA_UV] * 2])
+        self._rhythm_uv *= person.gain * person.rhythm_sizes
         self._waxing = Noise(wander(WAXING_HZ, rate_hz), len(self._rhythm_uv), random)
         self._made = 0
         self._scalp, self._sources = np.empty((0, channels)), np.empty((0, len(self._rhythm_uv)))
@@ -59,7 +60,7 @@ class Ongoing:
         scalp = self._pink.read(_BLOCK) @ self._mixing + DRIFT_UV * self._drift.read(_BLOCK)
         scalp += self._random.normal(0, AMPLIFIER_UV * np.sqrt(self._rate_hz / 2), scalp.shape)
         scalp += np.outer(np.sin(2 * np.pi * MAINS_HZ * times_s), self._hum_uv)
-        sources = np.hstack([each.read(_BLOCK) for each in self._rhythms])
+        sources = np.hstack([band.read(_BLOCK) for band in self._rhythms])
         waxing = self._waxing.read(_BLOCK)
         arousal = waxing.sum(axis=1, keepdims=True) / np.sqrt(waxing.shape[1])
         return scalp, sources * self._rhythm_uv * np.exp(WAXING * waxing + AROUSAL * arousal)

@@ -9,11 +9,11 @@ import numpy as np
 
 from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
-from bbci_simulators.head import Dipole
+from bbci_simulators.signal.head import Dipole
 
 
 @dataclass(frozen=True, slots=True)
-class State:
+class MentalState:
     """What a person is doing."""
 
     imagery: str | None = None  # a class; None is rest
@@ -35,20 +35,20 @@ class Potential:
 class Brain(ABC):
     """A source of EEG that is told, ahead of time, what its person will do. Times count from sample 0.
 
-    The same orders give the same samples however they are read.
+    The same instructions give the same samples however they are read.
     """
 
     def __init__(self, channels: tuple[str, ...], rate_hz: float) -> None:
         self.channels, self.rate_hz = channels, rate_hz
         self.samples = 0  # read so far
-        self._coming: list[tuple[int, State]] = []
+        self._coming: list[tuple[int, MentalState]] = []
 
     @property
     @abstractmethod
     def imagery(self) -> tuple[str, ...]:
         """The classes that it can imagine. Any other is rest."""
 
-    def enter(self, state: State, at_s: float) -> None:
+    def enter(self, state: MentalState, at_s: float) -> None:
         """Be in `state` from `at_s` on, or at once if that is past."""
         insort(self._coming, (round(at_s * self.rate_hz), state), key=lambda change: change[0])
 
@@ -69,12 +69,16 @@ class Brain(ABC):
         """Add a potential around an event. What of it lies in the past is lost."""
         raise BbciError("This user has no evoked potentials. Use a simulated one for this application.")
 
+    def recall_flash(self, is_attended: bool, event_s: float) -> bool:
+        """Add a recorded response to a flash, and say whether there was one to add."""
+        return False
+
     def blink(self, at_s: float) -> None:
         """Blink on purpose."""
         raise BbciError("This user cannot blink on request. Use a simulated one for this paradigm.")
 
     @abstractmethod
-    def _change(self, state: State) -> None:
+    def _change(self, state: MentalState) -> None:
         """Be in `state` from the next sample on."""
 
     @abstractmethod

@@ -1,13 +1,13 @@
 """The potentials of a strong user, in microvolts on the scalp. Each varies from one event to the next."""
 
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from bbci_online.eeg.arrays import Floats
-from bbci_simulators.body import Body
-from bbci_simulators.brain import Potential
-from bbci_simulators.head import Dipole
+from bbci_simulators.signal.brain import Potential
+from bbci_simulators.signal.head import Dipole
 
 SIZE_SPREAD = 0.25  # as a share of the mean
 LATENCY_SPREAD_S = 0.015
@@ -42,7 +42,7 @@ ERROR = (
 CORRECT = (ERROR[0]._replace(peak_uv=-3.0),)  # the negativity follows right choices too, but weaker
 
 # The cortex that prepares each movement. Finger and shoulder are of the right arm, and lie close together.
-MOVERS = {"left": "C4", "right": "C3", "finger": "C3", "shoulder": "C1", "foot": "Cz"}
+MOTOR_AREAS = {"left": "C4", "right": "C3", "finger": "C3", "shoulder": "C1", "foot": "Cz"}
 
 
 def readiness(area: str) -> tuple[Wave, ...]:
@@ -53,11 +53,13 @@ def readiness(area: str) -> tuple[Wave, ...]:
     )
 
 
-def evoke(body: Body, waves: tuple[Wave, ...], after_s: float = 0.0) -> None:
-    """Produce `waves` around an event `after_s` from now."""
-    size = max(0.0, body.random.gauss(1, SIZE_SPREAD))
-    delay_s = body.random.gauss(0, LATENCY_SPREAD_S)
+def varied(waves: tuple[Wave, ...], random: Random) -> list[Potential]:
+    """The potentials of one event: `waves` with a size and a latency of its own."""
+    potentials = []
+    size = max(0.0, random.gauss(1, SIZE_SPREAD))
+    delay_s = random.gauss(0, LATENCY_SPREAD_S)
     for usual in waves:
         wave = usual._replace(peak_uv=size * usual.peak_uv, peak_s=usual.peak_s + delay_s)
         start_s, stop_s = wave.peak_s - _WIDTHS * wave.rise_s, wave.peak_s + _WIDTHS * wave.fall_s
-        body.evoke(Potential(wave.source, wave.values, start_s, stop_s), after_s)
+        potentials.append(Potential(wave.source, wave.values, start_s, stop_s))
+    return potentials

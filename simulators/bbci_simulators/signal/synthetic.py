@@ -8,10 +8,10 @@ import numpy as np
 
 from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
-from bbci_simulators.brain import Brain, Potential, State
-from bbci_simulators.head import Head
-from bbci_simulators.ongoing import Ongoing
-from bbci_simulators.person import AREAS, Person
+from bbci_simulators.signal.brain import Brain, MentalState, Potential
+from bbci_simulators.signal.head import Head
+from bbci_simulators.signal.ongoing import OngoingEeg
+from bbci_simulators.signal.person import AREAS, Person
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 2000
 MAX_SHIFT = 5
@@ -46,7 +46,7 @@ class SyntheticBrain(Brain):
         super().__init__(head.channels, rate_hz)
         self._person, self._shift = person, shift
         ongoing, self._attempts, self._blinks = np.random.default_rng(seed).spawn(3)
-        self._ongoing = Ongoing(person, head, rate_hz, ongoing)
+        self._ongoing = OngoingEeg(person, head, rate_hz, ongoing)
         motor = head.patterns(person.motor.positions, person.motor.moments)
         visual = head.patterns(person.visual.positions, person.visual.moments)
         sideways, upward, self._lids = (
@@ -55,8 +55,12 @@ class SyntheticBrain(Brain):
         )
         self._patterns = np.vstack([motor, motor, visual, motor, sideways, upward])
         self._pattern_of = cache(head.pattern)
-        self._state, self._strength = State(), 1.0
-        self._since, self._origin, self._target = 0, self._levels_of(State()), self._levels_of(State())
+        self._state, self._strength = MentalState(), 1.0
+        self._since, self._origin, self._target = (
+            0,
+            self._levels_of(MentalState()),
+            self._levels_of(MentalState()),
+        )
         self._waves: list[_Wave] = []
         self._next_blink_s = self._blinks.exponential(BLINK_EVERY_S)
 
@@ -76,15 +80,15 @@ class SyntheticBrain(Brain):
     ) -> None:
         start, stop = (int(np.ceil((event_s + edge_s) * self.rate_hz)) for edge_s in span_s)
         self._waves.append(_Wave(start, wave(np.arange(start, stop) / self.rate_hz - event_s), pattern))
-        self._waves.sort(key=lambda each: each.start)  # sums are then rounded alike for any chunking
+        self._waves.sort(key=lambda wave: wave.start)  # sums are then rounded alike for any chunking
 
-    def _change(self, state: State) -> None:
+    def _change(self, state: MentalState) -> None:
         if state.imagery != self._state.imagery:
             self._strength = max(0.0, self._attempts.normal(1, ATTEMPT_SPREAD))
         self._origin, self._target = self._levels(1)[0], self._levels_of(state)
         self._since, self._state = self.samples, state
 
-    def _levels_of(self, state: State) -> Floats:
+    def _levels_of(self, state: MentalState) -> Floats:
         levels = np.zeros(len(_TIME_CONSTANTS_S))
         levels[_RHYTHMS] = 1
         engaged = np.array([area == state.imagery for area in AREAS])
@@ -97,7 +101,7 @@ class SyntheticBrain(Brain):
         if state.has_feedback:
             levels[_ALPHA] *= SHIFT_ALPHA**self._shift
             for band in (_MU, _BETA):
-                levels[band][self._person.lean] *= SHIFT_MOTOR**self._shift
+                levels[band][self._person.shifted_area] *= SHIFT_MOTOR**self._shift
         levels[_GAZE] = GAZE_UV * np.array(state.gaze)
         return levels
 

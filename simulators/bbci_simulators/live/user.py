@@ -7,18 +7,18 @@ from typing import Any
 from bbci_feedback.driver import DEFAULT_CLASSES
 from bbci_online.eeg.header import printable
 from bbci_online.errors import BbciError
-from bbci_online.wire.link import Link
-from bbci_simulators.amplifier import PACKET_S, Amplifier
-from bbci_simulators.user import User
+from bbci_online.network.link import Link
+from bbci_simulators.live.amplifier import PACKET_S, SimulatedAmplifier
+from bbci_simulators.users.user import User
 
-DARK_S = 3.0  # a feedback that is there sends a scene about once a second
+NO_SCENE_S = 3.0  # a feedback that is there sends a scene about once a second
 
 
-class Follower:
+class LiveUser:
     """Plays whichever game appears on the loop's bus, and rests while there is none."""
 
-    def __init__(self, user: User, amplifier: Amplifier, link: Link, seat: int = 0) -> None:
-        self._user, self._amplifier, self._link, self._seat = user, amplifier, link, seat
+    def __init__(self, user: User, amplifier: SimulatedAmplifier, link: Link, player_index: int = 0) -> None:
+        self._user, self._amplifier, self._link, self._player_index = user, amplifier, link, player_index
         self._task: tuple[Any, ...] | None = None  # the run on screen
         self._seen_s = 0.0
         self._known = {None, "rest", *user.brain.imagery}  # or remarked on already
@@ -32,7 +32,7 @@ class Follower:
             if topic == "scene" and self._link.status:
                 self._see(body, self._link.status, min(self._link.own_time(body["time"]) + ahead_s, now_s))
                 self._seen_s = now_s
-        if self._task and now_s - self._seen_s > DARK_S:
+        if self._task and now_s - self._seen_s > NO_SCENE_S:
             self._task = None
             self._user.leave()
         for time_s, key in self._user.body.pressed(now_s):
@@ -44,7 +44,7 @@ class Follower:
         classes = tuple(status["model"]["classes"]) if status["model"] else DEFAULT_CLASSES
         if (task := (status["loop"], status["run"], game, classes)) != self._task:
             self._task = task
-            can_play = self._user.begin(game, classes, self._seat)
+            can_play = self._user.begin(game, classes, self._player_index)
             _say(f"Playing {game}." if can_play else f"The simulated user does not know {game}, and rests.")
         try:
             self._user.see(shown["scene"], time_s)

@@ -9,24 +9,33 @@ from typing import Any
 import numpy as np
 
 from bbci_online.acquisition import lsl
-from bbci_online.acquisition.outlets import marker_outlet
+from bbci_online.acquisition.lsl.outlets import marker_outlet
+from bbci_online.arguments import check_type, name_list
 from bbci_online.eeg.header import printable
-from bbci_simulators.brain import Brain
-from bbci_simulators.faults import CODE_EVERY_S, Header, Packet, code_at, find_faults, spoil
+from bbci_simulators.live.faults import (
+    CODE_EVERY_S,
+    DeclaredHeader,
+    Packet,
+    code_at,
+    find_faults,
+    with_faults,
+)
+from bbci_simulators.signal.brain import Brain
 
 PACKET_S = 0.01
 STRIKE_S, STRIKE_EVERY_S = 5.0, 30.0
 _CATCH_UP_S = 10.0  # the most that is made at once after the process was held up
 
 
-class Amplifier:
+class SimulatedAmplifier:
     """Call `pump` often. Faults that strike do so `strike_s` after a reader has come, then every 30 s."""
 
     def __init__(
         self, brain: Brain, name: str, faults: Iterable[str] = (), strike_s: float = STRIKE_S
     ) -> None:
+        check_type("brain", brain, Brain, "a user's brain, as simulated_user().brain is")
         self.brain, self.name = brain, printable(name)
-        self._names = set(faults)
+        self._names = set(name_list(faults))
         self._faults = find_faults(self._names)
         self._pace = math.prod(fault.pace for fault in self._faults)
         self._strike_s, self._next_strike_s = strike_s, math.inf
@@ -59,7 +68,7 @@ class Amplifier:
         if now_s >= self._next_strike_s:
             self._strikes, self._struck_s = self._strikes + 1, self.brain.samples / self.brain.rate_hz
             self._next_strike_s = now_s + STRIKE_EVERY_S if math.isfinite(self._strike_s) else math.inf
-        self._live_or_die(now_s - self._struck_s)
+        self._open_or_drop(now_s - self._struck_s)
         self._mark(now_s)
         rate_hz = self.brain.rate_hz
         count = min(int(now_s * rate_hz) + 1 - self.brain.samples, round(_CATCH_UP_S * rate_hz))
@@ -71,13 +80,13 @@ class Amplifier:
         self._outlets, self._markers = [], None
 
     def _open(self) -> None:
-        self._header = Header(self.brain.channels, self.brain.rate_hz)
+        self._header = DeclaredHeader(self.brain.channels, self.brain.rate_hz)
         for fault in self._faults:
             self._header = fault.header(self._header)
         streams = max((fault.streams for fault in self._faults), default=1)
         self._outlets = [_outlet(self.name, self._header, copy) for copy in range(streams)]
 
-    def _live_or_die(self, since_strike_s: float) -> None:
+    def _open_or_drop(self, since_strike_s: float) -> None:
         if any(since_strike_s < fault.dead_s for fault in self._faults):
             self._outlets = []
         elif not self._outlets:
@@ -95,7 +104,9 @@ class Amplifier:
     def _send(self, count: int) -> None:
         times_s = (self.brain.samples + np.arange(count)) / self.brain.rate_hz
         stamps, struck_s = self._start_s + times_s / self._pace, times_s - self._struck_s
-        packet = spoil(Packet(self.brain.read(count), stamps, times_s, struck_s, self._strikes), self._faults)
+        packet = with_faults(
+            Packet(self.brain.read(count), stamps, times_s, struck_s, self._strikes), self._faults
+        )
         kept = struck_s >= max((fault.lost_s for fault in self._faults), default=0)
         if kept.any() and not any(fault.is_silent for fault in self._faults):
             samples = np.ascontiguousarray(packet.samples[kept], self._header.dtype)
@@ -106,9 +117,21 @@ class Amplifier:
 @contextmanager
 def serving(
     brain: Brain, name: str, faults: Iterable[str] = (), *, strike_s: float = STRIKE_S
-) -> Iterator[Amplifier]:
-    """An amplifier in a thread of its own. With a `strike_s` of infinity only `strike()` strikes."""
-    amplifier, stop = Amplifier(brain, name, faults, strike_s), Event()
+) -> Iterator[SimulatedAmplifier]:
+    """Stream a simulated amplifier on LSL, from a thread of its own, while the `with` block lasts.
+
+    Parameters
+    ----------
+    brain
+        What makes the EEG, such as `simulated_user().brain`.
+    name
+        Of the stream.
+    faults
+        Names that `bbci simulate --fault` takes.
+    strike_s
+        Seconds from the first reader to the first fault. With infinity, only `strike()` makes them.
+    """
+    amplifier, stop = SimulatedAmplifier(brain, name, faults, strike_s), Event()
 
     def pump() -> None:
         while not stop.wait(PACKET_S):
@@ -124,7 +147,7 @@ def serving(
         amplifier.close()
 
 
-def _outlet(name: str, header: Header, copy: int) -> Any:
+def _outlet(name: str, header: DeclaredHeader, copy: int) -> Any:
     """Unlike `signal_outlet`, this writes whatever header it is given, however wrong."""
     pylsl = lsl.library()
     identity = f"bbci:{name}:{copy}" if copy else f"bbci:{name}"

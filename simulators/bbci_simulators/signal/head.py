@@ -1,12 +1,14 @@
 """Where electrodes and sources lie, and what each source puts on each electrode."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
 
 import numpy as np
 from numpy.polynomial.legendre import legder, legval
 
+from bbci_online.arguments import name_list
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.positions import HEAD_RADIUS_M, has_position, positions
 from bbci_online.errors import BbciError
@@ -37,7 +39,7 @@ class Head:
     """Three concentric spheres, with electrodes of the 10-5 system. x is right, y is front, z is up."""
 
     def __init__(self, channels: int | Sequence[str]) -> None:
-        self.channels = cap(channels) if isinstance(channels, int) else tuple(channels)
+        self.channels = tuple(name_list(channels)) if isinstance(channels, Iterable) else cap(channels)
         self.electrodes = np.array([direction(name) for name in self.channels])
         if not 1 <= len(np.unique(self.electrodes, axis=0)) == len(self.channels) <= MAX_CHANNELS:
             raise BbciError(f"Name 1 to {MAX_CHANNELS} electrodes, each once.")
@@ -76,7 +78,7 @@ def lead_field(electrodes: Floats, places: Floats, moments: Floats) -> Floats:
 
 def cap(count: int) -> tuple[str, ...]:
     """The channels of a cap, front to back. Past 64, each new one fills the widest hole."""
-    if not MIN_CHANNELS <= count <= MAX_CHANNELS:
+    if not isinstance(count, Integral) or not MIN_CHANNELS <= count <= MAX_CHANNELS:
         raise BbciError(f"The simulator has {MIN_CHANNELS} to {MAX_CHANNELS} channels, not {count}.")
     chosen = _FIRST.split()[:count]
     names = [name for name in _directions() if not name.startswith("N")]  # those lie on the face

@@ -18,7 +18,7 @@ _OLD_NAMES = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
 
 
 @dataclass(frozen=True, slots=True)
-class Header:
+class DeclaredHeader:
     """What a stream says of itself."""
 
     labels: tuple[str, ...]  # one for each column; empty ones are left out of the header
@@ -45,7 +45,7 @@ class Fault:
     """Lasting, or striking now and then. Faults apply in the order of FAULTS."""
 
     doc: str
-    header: Callable[[Header], Header] = lambda header: header
+    header: Callable[[DeclaredHeader], DeclaredHeader] = lambda header: header
     samples: Callable[[Packet], Floats] = lambda packet: packet.samples
     stamps: Callable[[Packet], Floats] = lambda packet: packet.stamps
     pace: float = 1.0  # the true rate over the declared one
@@ -65,12 +65,12 @@ def code_at(times_s: Floats) -> Floats:
     return np.asarray(2 - times_s // CODE_EVERY_S % 2)
 
 
-def _labels(change: Callable[[tuple[str, ...]], Iterable[str]]) -> Callable[[Header], Header]:
+def _labels(change: Callable[[tuple[str, ...]], Iterable[str]]) -> Callable[[DeclaredHeader], DeclaredHeader]:
     return lambda header: replace(header, labels=tuple(change(header.labels)))
 
 
 def _decorated(labels: tuple[str, ...]) -> Iterable[str]:
-    for column, label in enumerate(_OLD_NAMES.get(each, each) for each in labels):
+    for column, label in enumerate(_OLD_NAMES.get(old_name, old_name) for old_name in labels):
         yield (label.capitalize().ljust(4, "."), f"EEG {label}-REF", f"{label.lower()}-le")[column % 3]
 
 
@@ -89,7 +89,7 @@ def _accelerometer(packet: Packet) -> Floats:
     return np.column_stack((packet.samples, 1000 * np.sin(np.outer(packet.times_s, (60, 70, 80)))))
 
 
-def _spoiled(value: float) -> Callable[[Packet], Floats]:
+def _overwritten(value: float) -> Callable[[Packet], Floats]:
     return lambda packet: np.where(packet.struck_s[:, None] < 0.2, value, packet.samples)
 
 
@@ -114,8 +114,8 @@ FAULTS = {
         "DC offsets of 100,000 to 200,000 µV",
         samples=lambda p: p.samples + np.linspace(1e5, 2e5, p.samples.shape[1]),
     ),
-    "nan": Fault("strikes: 0.2 s of NaN", samples=_spoiled(np.nan)),
-    "inf": Fault("strikes: 0.2 s of infinity", samples=_spoiled(np.inf)),
+    "nan": Fault("strikes: 0.2 s of NaN", samples=_overwritten(np.nan)),
+    "inf": Fault("strikes: 0.2 s of infinity", samples=_overwritten(np.inf)),
     "volts": Fault("volts, so declared", lambda h: replace(h, unit="volts"), lambda p: p.samples / 1e6),
     "power-of-ten": Fault("volts, declared as 0", lambda h: replace(h, unit="0"), lambda p: p.samples / 1e6),
     "wrong-unit": Fault("volts, declared as microvolts", samples=lambda p: p.samples / 1e6),
@@ -175,7 +175,7 @@ def find_faults(names: Iterable[str]) -> list[Fault]:
     return [fault for name, fault in FAULTS.items() if name in wanted]
 
 
-def spoil(packet: Packet, faults: Iterable[Fault]) -> Packet:
+def with_faults(packet: Packet, faults: Iterable[Fault]) -> Packet:
     for fault in faults:
         packet = replace(packet, samples=fault.samples(packet), stamps=fault.stamps(packet))
     return packet

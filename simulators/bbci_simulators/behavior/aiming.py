@@ -5,31 +5,31 @@ from collections import deque
 from bbci_feedback.rules import Scene
 from bbci_feedback.selection.basket import center_of
 from bbci_feedback.selection.cursor import MIDDLE
-from bbci_feedback.selection.mechanics import Phase
-from bbci_simulators.body import Body
-from bbci_simulators.judging import Judge
+from bbci_feedback.selection.mechanics import SelectionPhase
+from bbci_simulators.behavior.body import Body
+from bbci_simulators.behavior.error_perception import ErrorPerception
 
 LAG_S = 0.9  # from a change of mind to the screen's answer, as the user has come to know it
 HORIZON_S = 0.4  # a distance that takes this long or longer to cover calls for full effort
 EFFORTS = 3  # how many degrees of effort a person can tell apart
 
 
-class Aim:
+class Aiming:
     """Reckons with the motion that earlier intentions have yet to cause, and so does not overshoot."""
 
     def __init__(self, body: Body) -> None:
         self._body = body
-        self._judge = Judge(body)
+        self._errors = ErrorPerception(body)
         self._pushes: deque[tuple[float, float]] = deque()  # when each began, and its signed effort
 
     def choose(self, selection: Scene, field: int | None) -> None:
         """Go for a field of a cursor's or a basket's selection, or with None rest."""
-        self._judge.see(selection, field)
+        self._errors.see(selection, field)
         classes, x = selection["classes"], selection["x"]
         if field is None:
             self.push(classes, 0)
         elif selection["kind"] == "cursor":
-            must_pass_middle = selection["phase"] == Phase.HOLD and abs(x) > MIDDLE
+            must_pass_middle = selection["phase"] == SelectionPhase.HOLD and abs(x) > MIDDLE
             self.push(classes, (1 if x < 0 else -1) if must_pass_middle else 2 * field - 1)
         elif len(classes) == selection["fields"] > 2:
             self._body.imagine(classes[field])
@@ -37,7 +37,7 @@ class Aim:
             self.push(classes, 1 if field else -1)
         elif selection["mode"] == "position":
             self.push(classes, center_of(field, selection["fields"]))
-        elif selection["phase"] == Phase.MOVE:
+        elif selection["phase"] == SelectionPhase.MOVE:
             self.steer(classes, center_of(field, selection["fields"]) - x, selection["speed"])
         else:
             self.push(classes, center_of(field, selection["fields"]) / (selection["speed"] * 2 * LAG_S))

@@ -1,0 +1,1 @@
+"""A simulated user in real time: an amplifier on LSL, its faults, and playing along with a running loop."""
