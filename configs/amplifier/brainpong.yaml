@@ -17,3 +17,5 @@ steps:
     settings: {racket_width: 0.3, ball_speed: 0.25}  # both can be changed during the game
     repeat: 2
   - replay: verify
+# For two players, name both streams, add 'with_partner: true' to the brainpong step, and fill this in:
+# partner: {participant: P02, stream: second-amp}

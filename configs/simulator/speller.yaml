@@ -2,7 +2,7 @@
 version: 1
 participant: simulated
 simulator:
-  user: strong  # or average, weak, none
+  user: strong  # or average, typical, weak, none
 steps:
   - check
   - calibrate: imagery

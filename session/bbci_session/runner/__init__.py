@@ -1,0 +1,1 @@
+"""Taking a session's steps, one after another."""

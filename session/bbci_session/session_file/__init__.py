@@ -1,0 +1,1 @@
+"""The YAML file that describes a session: what it may say, and reading it."""

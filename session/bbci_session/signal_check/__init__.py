@@ -1,0 +1,1 @@
+"""Judging the electrodes from the last seconds of EEG."""
