@@ -23,7 +23,7 @@ bench: .venv/installed-dev  ## latency beside MNE-LSL, ezmsg and Timeflux, which
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
-	$(BIN)/python -m compileall -q bbci_online feedback calibration simulators
+	$(BIN)/python -m compileall -q bbci_online feedback calibration simulators session
 	@touch $@
 
 .venv/installed-dev: .venv/installed

@@ -9,6 +9,9 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 os.environ.update(
     SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy", PYGAME_HIDE_SUPPORT_PROMPT="1", MPLBACKEND="Agg"
 )
+# The C library of Linux then keeps freed memory, which a virtual machine is slow to hand out again.
+os.environ.update(MALLOC_MMAP_THRESHOLD_=str(2**28), MALLOC_TRIM_THRESHOLD_=str(2**28))
+os.environ["PYTHONIOENCODING"] = "utf-8"  # of the commands that tests start; Windows would take a code page
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of hundreds of processes compiles the product anew
 
 import pytest  # noqa: E402

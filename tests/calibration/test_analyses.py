@@ -21,8 +21,8 @@ from bbci_calibration.analyses.rhythms import (
     nadaraya_watson,
     spectra,
 )
-from bbci_calibration.analyses.scores import az, fisher_score, signed_r2
 from bbci_calibration.analyses.separation import erp_ica, erp_snr, fast_ica, tdsep
+from bbci_calibration.validation.scores import az, fisher_score, signed_r2
 from support.surrogates import ERD_TIMES, alignment, erd_surrogate, erp_mixture, planted, true_erd
 
 POSITIVE = np.arange(120) % 3 == 0

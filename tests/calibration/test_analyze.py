@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
-from bbci_calibration.analyses.catalog import ANALYSES, analyze
 from bbci_calibration.analyses.drawing import save_figure
+from bbci_calibration.analyses.registry import ANALYSES, analyze
 from bbci_calibration.analyses.responses import cut_responses
-from bbci_calibration.events.windows import Signals
+from bbci_calibration.data.signals import Signals
 from bbci_online.eeg.markers import Marker
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
 from support.data import real
 
 CHANNELS = ("F3", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4")
@@ -41,8 +41,8 @@ def planted_recording(seed=0):
 RECORDING = planted_recording()
 
 
-def rows(finding, key):
-    return {record[key]: record for record in finding.table.records()}
+def rows(result, key):
+    return {record[key]: record for record in result.table.records()}
 
 
 def test_trials_are_filtered_as_scipy_filters_the_whole_recording():
@@ -67,19 +67,19 @@ def test_the_spectra_differ_at_the_rhythm_with_opposite_signs_on_the_two_sides()
 
 @pytest.mark.parametrize(("classes", "estimator"), [(LEFT_RIGHT, "Conventional"), (WITH_REST, "Generalized")])
 def test_half_the_amplitude_is_an_erd_of_three_quarters(classes, estimator):
-    finding = analyze("erd", RECORDING, classes, reference="none", interval_s=(1, 3.5))
-    found = rows(finding, "channel")
+    result = analyze("erd", RECORDING, classes, reference="none", interval_s=(1, 3.5))
+    found = rows(result, "channel")
     assert [found["C4"]["erd_percent left"], found["C3"]["erd_percent right"]] == pytest.approx(
         [-75, -75], abs=8
     )
     assert abs(found["C3"]["erd_percent left"]) < 30
-    assert finding.notes[-1].startswith(estimator)
+    assert result.notes[-1].startswith(estimator)
 
 
 def test_only_the_conventional_estimator_takes_a_return_to_the_mean_for_dependence():
-    finding = analyze("conditional-erd", RECORDING, WITH_REST, reference="none", show=("C3",))
+    result = analyze("conditional-erd", RECORDING, WITH_REST, reference="none", show=("C3",))
     ranges = {
-        kind: np.ptp([row[-1] for row in finding.table.rows if row[:2] == ("left", kind)])
+        kind: np.ptp([row[-1] for row in result.table.rows if row[:2] == ("left", kind)])
         for kind in ("conventional", "generalized")
     }
     assert ranges["conventional"] > 100 > 2 * ranges["generalized"]
@@ -107,10 +107,10 @@ def test_the_two_strongest_components_are_the_two_rhythms(name):
 
 
 def test_the_spectrum_of_a_recording_without_markers_shows_its_rhythms():
-    finding = analyze("spectra", replace(RECORDING, markers=()))
-    first, second, *_ = finding.table.rows
+    result = analyze("spectra", replace(RECORDING, markers=()))
+    first, second, *_ = result.table.rows
     assert {first[0], second[0]} == {"C3", "C4"} and 9 <= first[1] <= 12
-    assert f"{len(RECORDING.signal) // 500} stretches" in finding.notes[0]
+    assert f"{len(RECORDING.signal) // 500} stretches" in result.notes[0]
 
 
 def test_az_is_significant_only_around_the_peak():
@@ -131,8 +131,8 @@ def test_broken_trials_artifacts_and_bad_channels_are_left_out_and_counted():
     signal[first + 10] = np.nan
     signal[second : second + 50] *= 100
     signal[:, 0] = 0
-    finding = analyze("erp", replace(RECORDING, signal=signal, breaks=(third + 5,)), LEFT_RIGHT)
-    assert finding.notes[:2] == (
+    result = analyze("erp", replace(RECORDING, signal=signal, breaks=(third + 5,)), LEFT_RIGHT)
+    assert result.notes[:2] == (
         "Trials: 37 left, 40 right. Left out: 1 with artifacts, 2 incomplete.",
         "The channel F3 is left out: flat.",
     )
@@ -142,9 +142,9 @@ def test_broken_trials_artifacts_and_bad_channels_are_left_out_and_counted():
 def test_one_class_on_one_unknown_channel_is_enough_and_text_stays_text(name, tmp_path):
     odd = "$\\frac$ <手>"
     recording = replace(RECORDING, signal=RECORDING.signal[:, 6:7], channels=("=" + odd,), kinds=())
-    finding = analyze(name, recording, {odd: "right"})
-    save_figure(finding.figure, tmp_path / "figure.svg")
-    finding.values.write_csv(tmp_path / "values.csv")
+    result = analyze(name, recording, {odd: "right"})
+    save_figure(result.figure, tmp_path / "figure.svg")
+    result.values.write_csv(tmp_path / "values.csv")
     assert "$\\frac$ &lt;手&gt;" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
     assert f"'={odd}" in (tmp_path / "values.csv").read_text(encoding="utf-8")
 

@@ -40,16 +40,14 @@ def test_the_scene_shows_a_cue_from_its_marker_to_its_end():
     assert driver.scene()["place"] != [0, 0] and driver.result() == {"trials": 6, "total": 6}
 
 
-def test_neither_a_pause_nor_a_lost_loop_cuts_into_a_cue_and_no_cue_follows_them():
+def test_a_pause_waits_for_the_cues_end_a_lost_loop_voids_it_and_no_cue_follows_them():
     driver = driver_of("imagery")
     play(driver, Inputs(), until=CLASSES)
     driver.set({"paused": True})
     assert labels(play(driver, Inputs(), limit_s=30)) == ["cue-end", "pause"]
     driver.set({"paused": False})
     play(driver, Inputs(), until=CLASSES)
-    assert [label for _ in range(1500) for label in driver.tick(Inputs(), DT_S, notice("Lost"))] == [
-        "cue-end"
-    ]
+    assert [label for _ in range(1500) for label in driver.tick(Inputs(), DT_S, notice("Lost"))] == ["void"]
 
 
 @pytest.mark.parametrize("classes", ["left", "left,Left", "left,,right", "left,hit"])
@@ -64,3 +62,18 @@ def test_the_eye_calibration_asks_for_blinks_and_both_directions_within_a_minute
     tasks = dict.fromkeys((f"eyes/{task}" for task in ("blink", "left", "right", "up", "down")), 6)
     assert Counter(labels(markers)) == tasks | {"eyes/center": 3, "cue-end": 3}
     assert markers[-1][0] < 60 and driver.result() == {"trials": 30, "total": 30}
+
+
+def test_a_rest_lasts_from_its_marker_to_the_cues_end():
+    markers = play(driver_of("rest", eyes="closed", rest_s=30, settle_s=4), Inputs())
+    assert markers == [(pytest.approx(4), "rest/eyes-closed"), (pytest.approx(34), "cue-end")]
+
+
+def test_an_instruction_waits_for_space_unless_it_is_timed():
+    waiting, timed = driver_of("instruction", text="Hi"), driver_of("instruction", show_s=10)
+    play(waiting, Inputs(keys=("x",)), limit_s=60)
+    play(timed, Inputs(keys=("space",)), limit_s=9.5)
+    assert not (waiting.finished or timed.finished) and timed.scene()["left_s"] == 1
+    play(waiting, Inputs(keys=("space",)), limit_s=0.1)
+    play(timed, Inputs(), limit_s=0.6)
+    assert waiting.finished and timed.finished

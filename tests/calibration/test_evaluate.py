@@ -1,6 +1,8 @@
 import csv
 import json
 import shutil
+import sys
+from itertools import chain
 
 import numpy as np
 import psutil
@@ -8,27 +10,26 @@ import pytest
 from scipy.stats import ttest_rel, wilcoxon
 from sklearn.neighbors import KNeighborsClassifier
 
+from bbci_calibration.evaluation.candidates import parse_methods
 from bbci_calibration.evaluation.comparison import evaluate
-from bbci_calibration.evaluation.contenders import Variant, parse_methods
-from bbci_calibration.evaluation.datasets import Dataset
-from bbci_calibration.evaluation.jobs import Job, Workers, fingerprint
+from bbci_calibration.evaluation.jobs import EvaluationJob, Workers, fingerprint
 from bbci_calibration.evaluation.paired import holm, paired_test
 from bbci_calibration.evaluation.participants import group_files, read_usable
-from bbci_calibration.evaluation.schemes import SCHEMES, divide
-from bbci_calibration.evaluation.scoring import choose
 from bbci_calibration.evaluation.sweeps import simulated_sweep, sweep
 from bbci_calibration.training import train
+from bbci_calibration.validation.schemes import SCHEMES, divide
 from bbci_feedback.bitrate import bits_per_decision
 from bbci_online.decoding.offline import decode
 from bbci_online.decoding.results import Step
 from bbci_online.eeg.channels import channel
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
 from bbci_online.runtime.run import Run
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators import simulated_calibration, simulated_user
 from bbci_simulators.virtual import calibrate, play
+from support.network import Network
+from support.processes import wait_for
 
 SMALL = {"channels": 8, "rate_hz": 100.0}
 HERE = Workers(jobs=1)
@@ -64,7 +65,14 @@ def details(result, key="participant"):
     return {record[key]: record for record in result.values.records()}
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_day_is_tested_after_learning_only_from_earlier_days_and_a_person_only_from_others():
+    days = [(list(learned), list(tested)) for learned, tested in divide("days", LABELS, RUNS, 5)]
+    assert days == [(list(range(start)), list(range(start, start + 10))) for start in (10, 20, 30)]
+    ((learned, tested),) = divide("people", LABELS, (RUNS == 1).astype(int), 5)
+    assert list(tested) == list(range(10, 20)) and not set(learned) & set(tested) and len(learned) == 30
+
+
+@pytest.mark.parametrize("scheme", [name for name in SCHEMES if name not in ("days", "people")])
 def test_no_scheme_tests_a_trial_twice_or_one_that_it_learned_from(scheme):
     folds = divide(scheme, LABELS, RUNS, 5)
     assert len(folds) == {"forward": 1, "runs": 4, "loo": 40}.get(scheme, 5)
@@ -74,18 +82,6 @@ def test_no_scheme_tests_a_trial_twice_or_one_that_it_learned_from(scheme):
     )
     is_in_stretches = all(np.ptp(tested) == len(tested) - 1 for _, tested in folds)
     assert is_in_stretches == (scheme != "kfold")
-
-
-def test_a_choice_among_settings_never_sees_the_test_trials():
-    seen = set()
-
-    def scores(variant, learned, tested):
-        seen.update(learned, tested)
-        return ((LABELS[tested] - 0.5) * (1 if variant.title == "good" else -1))[:, None, None]
-
-    variants = [Variant(name, "csp") for name in ("bad", "good")]
-    assert choose(Dataset({}, LABELS, RUNS, scores), variants, np.arange(10, 40)).title == "good"
-    assert seen == set(range(10, 40))
 
 
 def test_slashes_expand_into_every_combination():
@@ -113,8 +109,12 @@ def test_files_are_grouped_by_name_by_folder_or_by_pattern():
 
 def test_a_copy_of_a_recording_is_left_out(people, tmp_path):
     copy = shutil.copy(people["none"][0], tmp_path / "copy.xdf")
-    recordings, problems = read_usable([people["none"][0], copy], None, None, None)
-    assert len(recordings) == 1 and problems[0].startswith("copy.xdf is left out. It repeats")
+    recordings, problems = read_usable([people["none"][0], copy], None)
+    assert (
+        len(recordings) == 1
+        and problems[0].startswith("copy.xdf is left out.")
+        and "same recording" in problems[0]
+    )
 
 
 def test_the_paired_tests_agree_with_scipy_and_holm_with_its_definition():
@@ -213,9 +213,9 @@ def test_a_kept_outcome_serves_only_the_same_content_and_only_while_it_is_whole(
     calls, workers = [], Workers(1, cache=tmp_path / "done")
 
     def run(path):
-        return workers.run([Job("job", fingerprint(path), lambda: {"calls": calls.append(1) or len(calls)})])[
-            0
-        ]["calls"]
+        return workers.run(
+            [EvaluationJob("job", fingerprint(path), lambda: {"calls": calls.append(1) or len(calls)})]
+        )[0]["calls"]
 
     header, data = tmp_path / "a.vhdr", tmp_path / "a.eeg"
     header.write_bytes(b"header"), data.write_bytes(b"one"), (tmp_path / "a.vmrk").touch()
@@ -307,3 +307,51 @@ def test_a_sweep_refuses_what_it_cannot_do(played, people):
     ):
         with pytest.raises(BbciError, match=message):
             sweep(files, grid, workers=HERE)
+
+
+def test_the_days_of_a_session_folder_are_one_participant(tmp_path):
+    files = [
+        tmp_path / name / day / "01-imagery.xdf" for name in "ab" for day in ("2027-03-04", "2027-03-05")
+    ]
+    assert list(group_files(files).values()) == [files[:2], files[2:]]
+
+
+@pytest.mark.parametrize("validation", ["days", "people"])
+def test_adapting_models_are_scored_across_days_and_people(people, validation):
+    files = {name: paths[:2] for name, paths in people.items()}
+    if validation == "people":  # runs of one number share their noise
+        files = {"strong": files["strong"][:1], "none": files["none"][1:]}
+    found = evaluate(files, "left,right", "generic,csp", validation=validation, workers=HERE).values.records()
+    accuracy = {(record["participant"], record["method"]): record["accuracy"] for record in found}
+    assert accuracy["strong", "generic"] > 0.8 and abs(accuracy["none", "generic"] - 0.5) < 0.15
+    # Nothing of the strong user's can be learned from the one without control.
+    assert (accuracy["strong", "csp"] > 0.85) == (validation == "days")
+
+
+@pytest.mark.timeout(300)
+def test_a_cluster_on_other_machines_gives_the_same_results_though_a_worker_dies(people, bbci):
+    pytest.importorskip("distributed")
+    jobs = 4 * len(people)
+    with Network("lab", "one", "two") as network:
+        scheduler = f"tcp://{network.address('lab')}:8786"
+
+        def dask(machine, *words):
+            flags = "--host", network.address(machine), "--no-dashboard"
+            return bbci.start_program(*network.on(machine), sys.executable, "-m", "dask", *words, *flags)
+
+        dask("lab", "scheduler")
+        workers = [
+            dask(name, "worker", scheduler, "--nthreads", "1", "--no-nanny") for name in ("one", "two")
+        ]
+        wait_for(lambda: all("Registered to" in worker.log.read_text() for worker in workers), 120)
+        methods = "csp,csp:SVC,fbcsp,riemann"
+        flags = "--methods", methods, "--folds", 2, "--dask", scheduler, "--out", "out"
+        command = bbci.start("evaluate", *chain(*people.values()), *flags, prefix=network.on("lab"))
+        wait_for(lambda: list(bbci.folder.glob("out/done/*.json")) or command.poll() is not None, 120)
+        workers[0].kill()
+        assert len(list(bbci.folder.glob("out/done/*.json"))) < jobs
+        assert command.wait(200) == 0 and "No result" not in command.log.read_text()
+    kept = Workers(jobs=1, cache=bbci.folder / "out" / "done")
+    assert len(list(kept.cache.iterdir())) == jobs
+    there, here = (evaluate(people, methods=methods, folds=2, workers=each) for each in (kept, HERE))
+    assert there.values == here.values and len(list(kept.cache.iterdir())) == jobs

@@ -6,10 +6,10 @@ from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import KFold, cross_val_score
 
-from bbci_calibration.events.correction import Detector
-from bbci_calibration.events.decoders import ErpDecoder, SelfPacedDecoder
-from bbci_calibration.events.toeplitz import toeplitz_lda
-from bbci_calibration.events.weights import jumping_means, lrp_weights, slow_weights
+from bbci_calibration.classifiers.toeplitz import toeplitz_lda
+from bbci_calibration.estimators.events import ErpDecoder, SelfPacedDecoder
+from bbci_calibration.features.weights import jumping_means, lrp_weights, slow_weights
+from bbci_calibration.training.correction import Detector
 from bbci_online.errors import BbciError
 from support.data import real
 

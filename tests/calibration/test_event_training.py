@@ -154,7 +154,8 @@ def test_detection_gives_about_the_wanted_false_alarms_on_new_rest(wanted):
         if step.raw[1] > 0 and step.time >= alarms[-1] + 1:
             alarms.append(step.time)
     assert 0.5 * wanted < (len(alarms) - 1) / 8 < 1.6 * wanted
-    assert training.figures["detected"] > 0.8 and training.figures["false_alarms_per_minute"] <= wanted
+    assert training.figures["detected"] > 0.8
+    assert training.figures["false_alarms_per_minute"] == pytest.approx((len(alarms) - 1) / 8, rel=0.5)
 
 
 def test_fast_presses_give_a_model_without_detection_and_say_so():
@@ -172,17 +173,29 @@ def test_events_across_a_break_lost_samples_or_a_flat_stretch_are_left_out(flash
     assert training.estimate.trials == 77 and training.accuracy > 0.85
 
 
-def test_the_error_output_joins_a_model_at_the_wanted_false_alarms_and_leaves_its_control_alone():
-    def choices(count, seed):
-        recording = events(p300, count=count, apart=100, labels=("shown/correct", "shown/wrong"), seed=seed)
-        return replace(recording, signal=recording.signal[:, ::-1], channels=CHANNELS[::-1])
+def choices(count, seed):
+    recording = events(p300, count=count, apart=100, labels=("shown/correct", "shown/wrong"), seed=seed)
+    return replace(recording, signal=recording.signal[:, ::-1], channels=CHANNELS[::-1])
 
-    base, later = power_model(("C4", "C3")), choices(600, 1)
-    training = train(choices(400, 0), paradigm="error", false_alarms=0.1, extend=base)
+
+def test_the_error_output_has_the_wanted_false_alarms_on_new_choices_and_reports_those_that_it_measured():
+    live, reported = [], []
+    for seed in (0, 2, 4, 6):  # one threshold from 200 right choices scatters by 3 points
+        training = train(choices(400, seed), paradigm="error", method="means", false_alarms=0.1)
+        later = choices(600, seed + 1)
+        alarms = np.array([each.control > 0 for each in decisions(training.model, later)])
+        live.append((alarms[~truth(later)].mean(), alarms[truth(later)].mean()))
+        reported.append((training.figures["false_alarms"], training.figures["detected"]))
+        assert training.accuracy == pytest.approx((1 - reported[-1][0] + reported[-1][1]) / 2)
+    assert np.mean(live, axis=0)[0] == pytest.approx(0.1, abs=0.03)
+    assert np.mean(live, axis=0) == pytest.approx(np.mean(reported, axis=0), abs=0.03)
+
+
+def test_the_error_output_joins_a_model_and_leaves_its_control_alone():
+    base, later = power_model(("C4", "C3")), choices(40, 1)
+    training = train(choices(40, 0), paradigm="error", extend=base)
     results = list(decode(training.model, later))
-    alarms = np.array([each.control > 0 for each in results if isinstance(each, Decision)])
-    assert alarms[~truth(later)].mean() == pytest.approx(0.1, abs=0.05)
-    assert alarms[truth(later)].mean() == pytest.approx(training.figures["detected"], abs=0.05)
+    assert sum(isinstance(each, Decision) for each in results) == 40
     np.testing.assert_allclose(
         [each.raw for each in results if isinstance(each, Step)],
         [each.raw for each in decode(base, later)],
@@ -202,7 +215,6 @@ def test_the_error_output_joins_a_model_at_the_wanted_false_alarms_and_leaves_it
         (CLASSES, {"paradigm": "error", "false_alarms": 3}, "a share"),
         (CLASSES, {"paradigm": "erp", "method": "csp"}, "auto, means, xdawn, average"),
         (CLASSES, {"paradigm": "erp", "window_ms": 40}, "150 ms or more"),
-        (CLASSES, {"paradigm": "error", "extend": power_model(rate_hz=250.0)}, "trained at 250 Hz"),
     ],
 )
 def test_a_training_that_cannot_be_is_refused(flashes, classes, options, message):

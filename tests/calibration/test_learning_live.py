@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from bbci_calibration import train
-from bbci_calibration.methods.evidence import mutual_information
+from bbci_calibration.validation.estimate import mutual_information
 from bbci_online import BbciError, Engine, Marker, Replay, decode, load_model, read_run, to_raw
 from bbci_online.decoding.offline import run_through
 from bbci_online.plugins import VARIABLE
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators import simulated_calibration, simulated_user
 from bbci_simulators.virtual import play
 from support.data import ROOT
 from support.planted import CHANNELS, LEAD, SAMPLES, decoder, imagery, joined
@@ -129,10 +128,11 @@ def test_an_early_marker_starts_accumulation_at_its_own_sample():
     assert steps == list(decode(summing, run))
 
 
-def test_mutual_information_has_its_closed_form():
+def test_mutual_information_is_that_of_a_binary_gaussian_channel_and_never_above_one_bit():
     labels = np.arange(40_000) % 2
-    outputs = np.random.default_rng(0).normal(size=(40_000, 2)) + np.outer(2 * labels - 1, [0, np.sqrt(3)])
-    assert mutual_information(outputs, labels) == pytest.approx([0, 1], abs=0.02)
+    outputs = np.random.default_rng(0).normal(size=(40_000, 3)) + np.outer(2 * labels - 1, [0, 1, 9])
+    bits = mutual_information(outputs, labels)
+    assert bits == pytest.approx([0, 0.486, 1], abs=0.01) and bits.max() <= 1  # 0.486: at 0 dB
 
 
 def test_the_example_plug_in_trains_runs_live_and_replays(bbci, monkeypatch):

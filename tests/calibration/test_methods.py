@@ -14,14 +14,15 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from bbci_calibration import Decoder
-from bbci_calibration.methods import combination, montage
-from bbci_calibration.methods.classifiers import Lda, Lpm, Rda
-from bbci_calibration.methods.csp import Csp
-from bbci_calibration.methods.fixed import Riemann
-from bbci_calibration.methods.method import Method
-from bbci_calibration.methods.multiclass import Opt, OptE, Sim
-from bbci_calibration.methods.names import METHODS, find_method
-from bbci_calibration.methods.spatial import csp, patterns
+from bbci_calibration.classifiers import combination
+from bbci_calibration.classifiers.learners import Lda, Lpm, Rda
+from bbci_calibration.data import montage
+from bbci_calibration.estimators.method import Method
+from bbci_calibration.estimators.names import METHODS, find_method
+from bbci_calibration.features.csp import Csp
+from bbci_calibration.features.fixed import Riemann
+from bbci_calibration.features.multiclass import Opt, OptE, Sim
+from bbci_calibration.features.spatial import csp, patterns
 from bbci_online import BbciError, Marker, Recording, decode
 from bbci_online.decoding.model_file import model_from_bytes, model_to_bytes
 from support import planted
@@ -54,7 +55,10 @@ def likeness(first, second):
 @pytest.mark.parametrize(
     ("method", "classes"),
     [(name, 2) for name in METHODS]
-    + [(name, 3) for name in ("auto", "in", "ovr", "sim", "opt", "opte", "cssp+qda", "csp+accumulate")],
+    + [
+        (name, 3)
+        for name in ("auto", "in", "ovr", "sim", "opt", "opte", "cssp+qda", "fbcsp+mlda", "csp+accumulate")
+    ],
 )
 def test_a_method_decodes_and_its_live_output_is_the_estimators(method, classes):
     (signal, labels), (unseen, truth) = (THREE if classes == 3 else TWO), imagery(12, classes, seed=1)
@@ -66,7 +70,10 @@ def test_a_method_decodes_and_its_live_output_is_the_estimators(method, classes)
 
     outputs = fitted.scores(fitted.epochs(signal, labels))[..., -1].mean(axis=1)
     is_last = labels == classes - 1
-    assert [outputs[~is_last].mean(), outputs[is_last].mean()] == pytest.approx([-1, 1], abs=0.01)
+    shared_scale = 0.3 * (method == "fbcsp+mlda")
+    assert [outputs[~is_last].mean(), outputs[is_last].mean()] == pytest.approx(
+        [-1, 1], abs=0.01 + shared_scale
+    )
 
 
 @pytest.mark.parametrize("method", ["auto", "blankertz", "cssp", "csssp", "spec-csp", "riemann"])
@@ -91,6 +98,16 @@ def test_volts_and_microvolts_give_the_same_outputs(method):
     np.testing.assert_allclose(*outputs, atol=0.02)
 
 
+@pytest.mark.parametrize(("factor", "unit"), [(1e-6, "auto"), (1e-3, "mV")])
+def test_the_model_of_a_fit_in_volts_takes_microvolts_live(factor, unit):
+    signal, labels = TWO
+    fits = decoder("auto").fit(signal, labels), decoder("auto", unit=unit).fit(factor * signal, labels)
+    recording = planted.joined(signal[:4], labels[:4])
+    np.testing.assert_allclose(
+        *([step.raw for step in decode(fit.model(), recording)] for fit in fits), atol=0.02
+    )
+
+
 def test_scikit_learn_validates_and_tunes_on_mne_epochs():
     signal, labels = TWO
     info = mne.create_info(list(CHANNELS), planted.RATE_HZ, "eeg")
@@ -100,7 +117,7 @@ def test_scikit_learn_validates_and_tunes_on_mne_epochs():
     assert cross_val_score(auto, epochs.get_data(), names, cv=3, scoring="roc_auc").mean() > 0.95
     methods = [Method((Csp(bands=(band,)),)) for band in ((25, 35), (8, 14))]
     search = GridSearchCV(auto, {"method": methods}, cv=2).fit(epochs.get_data(), names)
-    assert search.best_params_["method"].fronts[0].bands == ((8, 14),)
+    assert search.best_params_["method"].extractors[0].bands == ((8, 14),)
     assert set(search.predict(epochs.get_data())) == {"left", "right"}
 
 
@@ -178,7 +195,7 @@ def test_csp_agrees_with_mne_and_finds_the_planted_sources():
 
 def test_the_tangent_space_is_pyriemanns():
     epochs = decoder("riemann", window_ms=2480).epochs(*TWO)
-    feature = Riemann(ridge=0.0).learn(epochs)
+    feature = Riemann(ridge=0.0).fit(epochs)
     covariances = epochs.covariances(feature.filters.sos[0])
     ours, theirs = epochs.vectors(feature)[:, -1], TangentSpace().fit_transform(covariances)
     np.testing.assert_allclose(ours @ ours.T, theirs @ theirs.T, atol=0.05)
@@ -211,13 +228,13 @@ def test_the_recipe_finds_the_planted_band_and_interval():
     source = rhythm(random, 80, 22, 4)
     source[labels == 1, planted.LEAD + 170 :] *= 0.3
     signal = random.normal(size=(80, len(CHANNELS), planted.SAMPLES)) + spread(LEFT_HEMISPHERE, 2 * source)
-    recipe = decoder("blankertz").fit(signal, labels).learned_.parts[0].front
+    recipe = decoder("blankertz").fit(signal, labels).learned_.parts[0].extractor
     assert 17 < recipe.band_[0] < 21 and 23 < recipe.band_[1] < 27
     assert recipe.interval_s_[0] > 1.6 and recipe.interval_s_[1] > 2.7
 
 
 @pytest.mark.parametrize("method", ["csp", "blankertz", "auto"])
-def test_wild_trials_are_not_learned_from(method):
+def test_outlier_trials_are_not_learned_from(method):
     signal, labels = TWO[0].copy(), TWO[1]
     signal[[4, 7], 2] += 300 * np.random.default_rng(0).normal(size=(2, planted.SAMPLES))
     fitted = decoder(method).fit(signal, labels)
@@ -289,8 +306,8 @@ def test_lda_and_qda_are_scikit_learns_and_the_lpm_is_sparse():
         (Rda(0.0, 0.0), QuadraticDiscriminantAnalysis()),
     ):
         expected = theirs.fit(vectors[:, 0], labels).decision_function(vectors[:, 0])
-        assert np.corrcoef(ours.learn(vectors, labels).score(vectors)[:, 0], expected)[0, 1] > 0.99999
-    weights = Lpm().learn(np.concatenate((vectors, noise), axis=-1), labels).weights
+        assert np.corrcoef(ours.fit(vectors, labels).score(vectors)[:, 0], expected)[0, 1] > 0.99999
+    weights = Lpm().fit(np.concatenate((vectors, noise), axis=-1), labels).weights
     assert weights[0] > 0 and not weights[3:].any()
 
 

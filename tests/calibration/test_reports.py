@@ -6,19 +6,16 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from bbci_calibration.analyses.attempts import Attempt, find_attempts
 from bbci_calibration.reports.run import write_run_report
 from bbci_calibration.reports.training import write_training_report
 from bbci_calibration.training import train
 from bbci_calibration.training.result import LeftOut
 from bbci_online.eeg.channels import channel
-from bbci_online.eeg.markers import Marker
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.files.recorder import Delay
+from bbci_online.recording.recorder import Delay
 from bbci_online.runtime.run import Run
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators import simulated_calibration, simulated_user
 from bbci_simulators.virtual import ClosedLoop, calibrate
 from support.models import CHANNELS, noise, power_model
 
@@ -116,7 +113,7 @@ def played(training, tmp_path_factory):
     path = tmp_path_factory.mktemp("run") / "run.xdf"
     user = simulated_user("strong", session=1, **SMALL)
     with ClosedLoop("cursor", user, training.model, settings={"trials": 8}, record=path) as loop:
-        run = loop.seats[0].run
+        run = loop.players[0].run
         for step in range(100):
             loop.tick()
             run.recorder.timing(loop.time_s, Delay.OUTPUT, step, (step + 1) / 1000)
@@ -172,14 +169,3 @@ def test_a_report_never_replaces_its_recording_and_needs_a_run(played, tmp_path)
     (tmp_path / "other.xdf").write_bytes(b"XDF:")
     with pytest.raises(BbciError, match="holds no run"):
         write_run_report(tmp_path / "other.xdf", tmp_path / "r.html")
-
-
-def test_trials_run_from_the_wanted_class_to_the_outcome():
-    classes = {"left": ("T1",), "right": ("T2",)}
-    own = [
-        Marker(*each)
-        for each in ((10, "right"), (15, "shown/wrong"), (20, "miss"), (30, "trial"), (40, "hit"))
-    ]
-    foreign = [Marker(*each) for each in ((0, "T0"), (10, "T1"), (20, "T0"), (30, "T2"), (40, "T1"))]
-    assert find_attempts(own, classes, 10) == [Attempt(1, 2, 1, "miss"), Attempt(3, 4, None, "hit")]
-    assert find_attempts(foreign, classes, 10) == [Attempt(1, 2, 0, ""), Attempt(3, 4, 1, "")]

@@ -8,14 +8,15 @@ import pytest
 
 from bbci_calibration import train
 from bbci_calibration.commands.train import train as train_command
+from bbci_calibration.data.classes import parse_classes
+from bbci_calibration.data.eyes import eye_patterns
+from bbci_calibration.data.signals import Signals
+from bbci_calibration.data.trials import cut_trials
 from bbci_calibration.training import advice
-from bbci_calibration.training.classes import parse_classes
-from bbci_calibration.training.eyes import eye_patterns
-from bbci_calibration.training.task import prepare
-from bbci_calibration.training.validation import Estimate, chronological_folds, estimate
+from bbci_calibration.validation.estimate import Estimate, estimate
+from bbci_calibration.validation.folds import chronological_folds
 from bbci_online import BbciError, Marker, decode, load_model, read_recording, to_raw
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators import simulated_calibration, simulated_user
 from bbci_simulators.virtual import calibrate
 from support.data import real
 from support.planted import CHANNELS, LEAD, SAMPLES, imagery, joined, rhythm, spread
@@ -58,7 +59,7 @@ def test_classes_are_parsed_in_order():
         ({"lead_ms": 50}, "--lead does not apply"),
         ({"eyes": RECORDING}, "no eye calibration"),
         ({"recordings": [RECORDING, replace(RECORDING)]}, "the same recording"),
-        ({"recordings": [RECORDING, replace(RECORDING, rate_hz=250)]}, "100 Hz.*250 Hz"),
+        ({"recordings": [RECORDING, replace(RECORDING, rate_hz=30)]}, "30 Hz"),
         ({"recordings": RECORDING.crop(0, 6 * SAMPLES)}, "3 of the 4 whole trials"),
         ({"recordings": replace(RECORDING, markers=())}, "no markers at all"),
         ({"recordings": replace(RECORDING, signal=RECORDING.signal * 0)}, "No channel holds a signal"),
@@ -78,15 +79,16 @@ def test_labels_match_in_any_spelling_and_a_foreign_marker_ends_the_cue():
     spelling = {"left": "Stimulus/S  1", "right": "2.0", "cue-end": "T0"}
     markers = [Marker(at - 50 * (label == "cue-end"), spelling[label]) for at, label in RECORDING.markers]
     beeps = [Marker(at + 100, "beep") for at, label in markers if label != "T0"]
-    task = prepare([replace(RECORDING, markers=tuple(sorted(markers + beeps)))], "left=1,right=S 2")
-    assert list(task.epochs.labels) == [0, 1] * 12
-    assert task.trials.interval_s == (0.5, 2.48)
-    np.testing.assert_array_equal(task.trials.signal[3].T, RECORDING.signal[3 * SAMPLES : 4 * SAMPLES - 50])
+    signals = Signals([replace(RECORDING, markers=tuple(sorted(markers + beeps)))])
+    trials = cut_trials(signals, parse_classes("left=1,right=S 2"), 750)
+    assert list(trials.events.labels) == [0, 1] * 12
+    assert trials.interval_s == (0.5, 2.48)
+    np.testing.assert_array_equal(trials.signal[3].T, RECORDING.signal[3 * SAMPLES : 4 * SAMPLES - 50])
 
 
 def test_the_pauses_can_be_a_rest_class_though_they_are_shorter_than_the_cues():
-    task = prepare([RECORDING], "move=left+right,rest=cue-end")
-    assert list(np.bincount(task.epochs.labels)) == [24, 23] and task.trials.interval_s == (0.5, 1.5)
+    trials = cut_trials(Signals([RECORDING]), parse_classes("move=left+right,rest=cue-end"), 750)
+    assert list(np.bincount(trials.events.labels)) == [24, 23] and trials.interval_s == (0.5, 1.5)
 
 
 def test_broken_trials_are_left_out_and_named():

@@ -8,11 +8,11 @@ import pygame
 import pytest
 from matplotlib.path import Path as Outline
 
-from bbci_feedback import mirror
 from bbci_feedback.drawing import palette
 from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.frame import draw_frame
 from bbci_feedback.game import GAMES, PARADIGMS, built_in
+from bbci_session.console.screen_picture import screen_jpeg
 from support.games import driver_of, play, steering
 
 WHITE = (255, 255, 255)
@@ -73,13 +73,13 @@ def test_text_shrinks_to_fit_and_survives_any_character():
 def test_every_game_draws_in_any_window_and_shows_a_pause(name):
     driver = driver_of(name)
     play(driver, steering(dict.fromkeys(("side", "detection"), 0.3)), limit_s=0.2)
-    playing = pixels(driver.game, driver.scene())
-    assert (playing != palette.GROUND).any()
+    frame_loop = pixels(driver.game, driver.scene())
+    assert (frame_loop != palette.GROUND).any()
     for size in ((1, 1), (90, 700)):
         pixels(driver.game, driver.scene(), size)
     driver.set({"paused": True})
     play(driver, steering(0), limit_s=120, until=("pause",))
-    assert (pixels(driver.game, driver.scene()) != playing).any()
+    assert (pixels(driver.game, driver.scene()) != frame_loop).any()
 
 
 @pytest.mark.parametrize(("aim", "color"), [(1, palette.HIT), (-1, palette.MISS)])
@@ -93,13 +93,11 @@ def test_the_chosen_field_takes_the_colour_of_its_outcome(aim, color):
 
 def test_the_mirror_shows_what_the_window_shows():
     driver = driver_of("basket")
-    image = pygame.surfarray.array3d(pygame.image.load(BytesIO(mirror.picture("basket", driver.scene()))))
+    image = pygame.surfarray.array3d(pygame.image.load(BytesIO(screen_jpeg("basket", driver.scene()))))
     assert np.abs(image.astype(int) - pixels(driver.game, driver.scene())).mean() < 2
-    assert mirror.catalog()["basket"]["settings"]["baskets"].default == 3
-    assert mirror.catalog()["imagery"]["paradigm"]
 
 
 @pytest.mark.parametrize(("game", "scene"), [("cursor", {"selection": 3}), ("../elsewhere.py", {})])
 def test_the_mirror_shows_a_notice_for_a_scene_that_it_cannot_draw(game, scene):
-    image = pygame.surfarray.array3d(pygame.image.load(BytesIO(mirror.picture(game, scene))))
+    image = pygame.surfarray.array3d(pygame.image.load(BytesIO(screen_jpeg(game, scene))))
     assert image.max() > 200

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from bbci_feedback.game import GAMES, PARADIGMS, built_in, find_game, game_names, named_game
+from bbci_feedback.rules import Control, Inputs
 from bbci_online.decoding.results import Decision
 from bbci_online.errors import BbciError
 from support.games import DT_S, driver_of, labels, play, steering
@@ -94,3 +95,18 @@ def test_a_name_from_a_recording_never_loads_a_file(monkeypatch):
         named_game(str(EXAMPLE))
     monkeypatch.setenv("BBCI_PLUGINS", str(EXAMPLE))
     assert named_game("neurofeedback") is find_game(EXAMPLE)
+
+
+def test_while_one_player_has_no_signal_the_others_loop_hears_of_a_pause():
+    driver = driver_of("brainpong")
+    play(driver, steering(0, 0), limit_s=1.5)
+    one_lost = Inputs((Control({"control": 0.0}, True), Control()))
+    assert labels(play(driver, one_lost, limit_s=5)) == ["pause"]
+    assert driver.tick(steering(0, 0), DT_S) == ["resume"]
+
+
+def test_a_run_that_is_ended_inside_a_trial_pauses_it():
+    inside, between = driver_of("cursor"), driver_of("cursor")
+    play(inside, steering(0), limit_s=1)
+    play(between, steering(1), until=("hit", "miss"))
+    assert (inside.abandon(), between.abandon()) == (["pause"], [])

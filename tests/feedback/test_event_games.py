@@ -13,7 +13,7 @@ from bbci_feedback.driver import Driver
 from bbci_feedback.false_alarms import count_alarms, threshold_for
 from bbci_feedback.game import find_game
 from bbci_feedback.games.arm.skeleton import pose
-from bbci_feedback.games.p300.evidence import Evidence
+from bbci_feedback.games.p300.evidence import FlashEvidence
 from bbci_feedback.rules import Control, Inputs
 from bbci_online.decoding.results import Decision
 from bbci_online.errors import BbciError
@@ -117,8 +117,8 @@ def test_under_imagery_the_arm_follows_the_control():
 def test_the_arms_bones_keep_their_length_and_each_movement_turns_its_own_joint():
     rest, bent, lifted = pose(0, 0), pose(1, 0), pose(0, 1)
     lengths = [
-        np.hypot(*np.diff([j.at for j in each.arm + each.fingers[-1]], axis=0).T)
-        for each in (rest, bent, lifted)
+        np.hypot(*np.diff([j.at for j in pose.arm + pose.fingers[-1]], axis=0).T)
+        for pose in (rest, bent, lifted)
     ]
     np.testing.assert_allclose(lengths[1:], [lengths[0]] * 2)
     assert bent.arm == rest.arm and bent.fingers[-1][-1].y > rest.fingers[-1][-1].y + 100
@@ -205,13 +205,13 @@ def spell(bench, attended, *, size=8.0, valid=True):
             markers = bench.tick(decisions=coming.pop(0))
             value = random.gauss(40, 1) + size * (bench.scene["symbols"].index(symbol) in bench.scene["lit"])
             coming.append(
-                [answer("erp", value, each, valid) for each in markers if each.startswith("flash/")]
+                [answer("erp", value, marker, valid) for marker in markers if marker.startswith("flash/")]
             )
     return bench.driver.result()
 
 
 def test_the_speller_types_what_is_attended_whatever_it_asked_for_and_mends_it():
-    bench = Bench("p300", ("nontarget", "target"), dt_s=0.04, text="hi")
+    bench = Bench("p300", ("nontarget", "target"), dt_s=0.04, text="hi", words=0)
     assert spell(bench, "HX")["typed"] == "HX" and bench.scene["symbols"][bench.scene["target"]] == "⌫"
     bench.picture()
     result = spell(bench, "⌫I")
@@ -221,7 +221,7 @@ def test_the_speller_types_what_is_attended_whatever_it_asked_for_and_mends_it()
 
 def test_the_speller_stops_early_only_on_clear_evidence_and_only_if_allowed():
     clear, faint, never = (
-        spell(Bench("p300", dt_s=0.04, confidence=confidence), "A B", size=size)
+        spell(Bench("p300", dt_s=0.04, confidence=confidence, prediction=False), "A B", size=size)
         for size, confidence in [(8, 0.98), (1.5, 0.98), (8, 1)]
     )
     assert clear["typed"] == faint["typed"] == never["typed"] == "A B"
@@ -238,12 +238,12 @@ def test_the_speller_types_nothing_without_valid_answers():
 
 
 def test_a_larger_alphabet_grows_the_matrix():
-    bench = Bench("p300", dt_s=0.04, alphabet="ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789")
+    bench = Bench("p300", dt_s=0.04, alphabet="ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789", words=0)
     assert spell(bench, "9 ")["typed"] == "9 " and bench.scene["columns"] == 7
 
 
 def test_one_huge_artifact_does_not_outweigh_the_evidence():
-    evidence, random = Evidence(6), Random(0)
+    evidence, random = FlashEvidence(6), Random(0)
     for cell in list(range(6)) * 8:
         evidence.add([cell], random.gauss(0, 1) + 2 * (cell == 4))
     evidence.add([1], 1e6)
@@ -258,7 +258,7 @@ def test_one_huge_artifact_does_not_outweigh_the_evidence():
         ("prediction", {"keys": "q,p"}, "other than P"),
         ("selfpaced", {"classes": "left,right,foot"}, "two plain names"),
         ("p300", {"alphabet": "AB"}, "must be rare"),
-        ("p300", {"text": "R2D2"}, "alphabet lacks"),
+        ("p300", {"text": "R2D2", "prediction": False}, "alphabet lacks"),
     ],
 )
 def test_settings_that_cannot_work_are_refused(name, settings, message):

@@ -1,23 +1,22 @@
-"""Hex-o-Spell's rules, driven by scripted control."""
+"""Hex-o-Spell's rules without prediction, driven by scripted control."""
 
 import pytest
 
 from bbci_feedback.driver import Driver
 from bbci_feedback.games.hexospell import GAME
-from bbci_feedback.spelling.codings import Kind, best_field
+from bbci_feedback.spelling.codings import FieldKind
 from bbci_feedback.spelling.rules import shown_fields
-from bbci_feedback.spelling.writing import next_symbol
-from support.writing import drawn, tick
+from support.writing import drawn, field_towards, tick
 
 TURN, GROW = {"control": -1.0}, {"control": 1.0}
 
 
 def hexospell(classes=("left", "right"), **settings):
-    return Driver(GAME, {"countdown_s": 0, **settings}, classes)
+    return Driver(GAME, {"countdown_s": 0, "prediction": False, **settings}, classes)
 
 
 def hold(driver, outputs, seconds, dt_s=0.04):
-    return [each for _ in range(round(seconds / dt_s)) for each in tick(driver, outputs, dt_s=dt_s)]
+    return [marker for _ in range(round(seconds / dt_s)) for marker in tick(driver, outputs, dt_s=dt_s)]
 
 
 def moving(**settings):
@@ -36,14 +35,14 @@ def choose(driver, hexagon, turn=TURN, grow=GROW):
 
 def write(driver, text, **controls):
     markers = []
-    while goal := next_symbol(text, driver.scene()["typed"]):
-        markers += choose(driver, best_field(shown_fields(driver.scene()), goal), **controls)
+    while driver.scene()["typed"] != text:
+        markers += choose(driver, field_towards(driver.scene(), text), **controls)
     return markers
 
 
 def test_six_hexagons_hold_five_symbols_each_in_the_order_of_the_alphabet():
     groups = [set(field.symbols) for field in shown_fields(hexospell().scene())]
-    assert groups == [set(each) for each in ("ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWXY", "Z.? ⌫")]
+    assert groups == [set(group) for group in ("ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWXY", "Z.? ⌫")]
 
 
 @pytest.mark.parametrize("dt_s", [1 / 25, 1 / 144])
@@ -76,7 +75,7 @@ def test_turning_calls_off_a_choice():
 def test_a_letter_takes_two_choices():
     driver = hexospell(text="hi")
     assert write(driver, "HI") == [
-        each for letter in "HI" for each in (*["trial", "hit"] * 2, f"typed/{letter}")
+        marker for letter in "HI" for marker in (*["trial", "hit"] * 2, f"typed/{letter}")
     ]
     assert driver.finished
     result = driver.result()
@@ -91,7 +90,7 @@ def test_a_group_opens_with_its_likeliest_symbol_under_the_arrow_and_back_last()
     fields = shown_fields(driver.scene())
     assert driver.scene()["pointed"] == 3
     assert [field.symbols for field in fields[3:] + fields[:2]] == list("TSRPQ")
-    assert fields[2].kind is Kind.BACK
+    assert fields[2].kind is FieldKind.BACK
     assert "hit" in choose(driver, 2)
     assert (driver.scene()["fields"], driver.scene()["typed"]) == (first, "")
 
@@ -99,7 +98,7 @@ def test_a_group_opens_with_its_likeliest_symbol_under_the_arrow_and_back_last()
 def test_a_wrong_letter_is_deleted():
     driver = hexospell(text="NO")
     markers = write(driver, "M") + write(driver, "NO")
-    assert [each for each in markers if each not in ("trial", "hit")] == [
+    assert [marker for marker in markers if marker not in ("trial", "hit")] == [
         *("miss", "typed/M", "deleted", "typed/N", "typed/O")
     ]
 

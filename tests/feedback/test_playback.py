@@ -5,8 +5,8 @@ import pytest
 from bbci_feedback.drawing import palette
 from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.playback import show, viewer
-from bbci_feedback.playback.film import load_film
-from bbci_feedback.playback.transport import Transport
+from bbci_feedback.playback.data import load_playback
+from bbci_feedback.playback.position import PlaybackPosition
 from bbci_feedback.playback.view import draw_playback
 from bbci_online.eeg.channels import channel
 from bbci_online.eeg.source import Source
@@ -36,54 +36,56 @@ def record(path, model, game=None):
     return scenes
 
 
-def picture(film, time_s):
+def picture(data, time_s):
     surface = pygame.Surface((1600, 900))
-    draw_playback(Canvas(surface), film, Transport(film.duration_s, time_s))
+    draw_playback(Canvas(surface), data, PlaybackPosition(data.duration_s, time_s))
     return pygame.surfarray.array3d(surface)
 
 
 def test_each_moment_shows_the_scene_that_was_on_screen_then(tmp_path):
     scenes = record(tmp_path / "run.xdf", power_model(), "cursor")
-    film = load_film(tmp_path / "run.xdf")
-    assert film.scene_at(0.2) is None
-    assert [film.scene_at(second + 1.2) for second in range(SECONDS)] == [("cursor", each) for each in scenes]
-    assert (5.0, "bias=0.5") in film.markers
-    assert np.isnan(film.curves[(film.times > 9.1) & (film.times < 10)]).all()
-    assert (picture(film, 0.5)[:, :600] == palette.TARGET).all(axis=2).any()
+    data = load_playback(tmp_path / "run.xdf")
+    assert data.scene_at(0.2) is None
+    assert [data.scene_at(second + 1.2) for second in range(SECONDS)] == [
+        ("cursor", scene) for scene in scenes
+    ]
+    assert (5.0, "bias=0.5") in data.markers
+    assert np.isnan(data.curves[(data.times > 9.1) & (data.times < 10)]).all()
+    assert (picture(data, 0.5)[:, :600] == palette.TARGET).all(axis=2).any()
 
 
 @pytest.mark.parametrize(("model", "is_eeg"), [(power_model(), False), (None, True)])
 def test_a_run_without_scenes_shows_its_outputs_or_else_its_eeg(tmp_path, model, is_eeg):
     record(tmp_path / "run.xdf", model)
-    film = load_film(tmp_path / "run.xdf")
-    assert (film.is_eeg, film.duration_s) == (is_eeg, SECONDS)
-    changed = (picture(film, 0) != picture(film, 14)).any(axis=2)
+    data = load_playback(tmp_path / "run.xdf")
+    assert (data.is_eeg, data.duration_s) == (is_eeg, SECONDS)
+    changed = (picture(data, 0) != picture(data, 14)).any(axis=2)
     assert changed[:, 100:750].any(axis=1).mean() > 0.6
 
 
 def test_keys_pause_seek_and_change_the_speed_within_bounds():
-    transport = Transport(30.0)
+    position = PlaybackPosition(30.0)
     for name in ("left", "up", "right"):
-        transport.press(name)
-    transport.advance(1.0)
-    assert transport.time_s == 7
-    transport.press(".")
-    transport.advance(1.0)
-    assert transport.is_paused and transport.time_s == pytest.approx(7.04)
-    transport.press("space")
-    transport.advance(100.0)
-    assert transport.is_paused and transport.time_s == 30
-    transport.press("space")
-    assert not transport.is_paused and transport.time_s == 0
+        position.press(name)
+    position.advance(1.0)
+    assert position.time_s == 7
+    position.press(".")
+    position.advance(1.0)
+    assert position.is_paused and position.time_s == pytest.approx(7.04)
+    position.press("space")
+    position.advance(100.0)
+    assert position.is_paused and position.time_s == 30
+    position.press("space")
+    assert not position.is_paused and position.time_s == 0
 
 
 def test_a_click_on_the_bar_seeks_and_escape_closes(tmp_path, monkeypatch):
     record(tmp_path / "run.xdf", power_model(), "a-game-that-is-not-installed")
     times = []
 
-    def draw_and_act(canvas, film, transport):
-        draw_playback(canvas, film, transport)
-        times.append(transport.time_s)
+    def draw_and_act(canvas, data, position):
+        draw_playback(canvas, data, position)
+        times.append(position.time_s)
         width, height = canvas.surface.get_size()
         click = pygame.Event(pygame.MOUSEBUTTONDOWN, pos=(width / 2, 0.92 * height))
         pygame.event.post(click if len(times) == 1 else pygame.Event(pygame.KEYDOWN, key=pygame.K_ESCAPE))
@@ -97,9 +99,9 @@ def test_once_closes_the_window_at_the_end(tmp_path, monkeypatch):
     record(tmp_path / "run.xdf", power_model(), "cursor")
     times = []
 
-    def hurry(canvas, film, transport):
-        times.append(transport.time_s)
-        transport.seek(transport.time_s + 1)
+    def hurry(canvas, data, position):
+        times.append(position.time_s)
+        position.seek(position.time_s + 1)
 
     monkeypatch.setattr(viewer, "draw_playback", hurry)
     show(tmp_path / "run.xdf", once=True)

@@ -1,4 +1,4 @@
-"""The tree speller's rules, driven by scripted control."""
+"""The tree speller's rules without prediction, driven by scripted control."""
 
 from random import Random
 from statistics import fmean, stdev
@@ -8,20 +8,19 @@ import pytest
 from bbci_feedback.driver import Driver
 from bbci_feedback.games.speller import GAME
 from bbci_feedback.games.speller.rules import SpellerRules, SpellerSettings
-from bbci_feedback.spelling.alphabets import Alphabet
+from bbci_feedback.spelling.alphabets import DELETE, Alphabet
 from bbci_feedback.spelling.codings import CODINGS, best_field
 from bbci_feedback.spelling.cost import expected_choices
 from bbci_feedback.spelling.rules import shown_fields
-from bbci_feedback.spelling.writing import next_symbol
 from bbci_online.decoding.results import Decision
 from bbci_online.errors import BbciError
-from support.writing import drawn, tick
+from support.writing import drawn, field_towards, tick
 
 TWO, THREE = ("left", "right"), ("left", "right", "foot")
 
 
 def speller(classes=TWO, **settings):
-    return Driver(GAME, {"countdown_s": 0, "coding": "ST", **settings}, classes)
+    return Driver(GAME, {"countdown_s": 0, "coding": "ST", "prediction": False, **settings}, classes)
 
 
 def choose(driver, field, verdict=None):
@@ -42,8 +41,7 @@ def choose(driver, field, verdict=None):
 
 
 def aimed(driver, text):
-    scene = driver.scene()
-    return best_field(shown_fields(scene), next_symbol(text, scene["typed"]))
+    return field_towards(driver.scene(), text)
 
 
 def write(driver, text):
@@ -63,13 +61,16 @@ def write(driver, text):
 )
 def test_a_noisy_user_needs_the_expected_number_of_choices(coding, fields, accuracy):
     random = Random(0)
-    settings = SpellerSettings(coding=coding, accuracy=accuracy, selection="basket", baskets=fields)
+    settings = SpellerSettings(
+        coding=coding, accuracy=accuracy, selection="basket", baskets=fields, prediction=False
+    )
     rules = SpellerRules(settings, TWO, 0)
     symbols, weights = zip(*rules.coding.probabilities.items(), strict=True)
     text = "".join(random.choices(symbols, weights, k=3000))
     choices_so_far = []
     while len(choices_so_far) < len(text):
-        field = best_field(rules.fields, next_symbol(text, rules.writing.typed))
+        typed = rules.writing.typed
+        field = best_field(rules.fields, text[len(typed)] if text.startswith(typed) else DELETE)
         if random.random() > accuracy:
             field = (field + random.randrange(1, fields)) % fields
         rules.choose(field)
@@ -86,7 +87,7 @@ def test_a_copy_ends_with_rates_that_follow_from_its_text_and_time():
     markers = write(driver, "HI YO")
     result = driver.result()
     assert driver.finished
-    assert [each for each in markers if each.startswith("typed/")] == [
+    assert [marker for marker in markers if marker.startswith("typed/")] == [
         f"typed/{name}" for name in ("H", "I", "space", "Y", "O")
     ]
     assert markers.count("left") + markers.count("right") == markers.count("hit") == result["trials"]

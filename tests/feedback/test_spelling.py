@@ -1,4 +1,4 @@
-"""Alphabets, trees, the language model, the copy task and its files."""
+"""Alphabets, trees, the letter model, the copy task and its files."""
 
 from itertools import combinations, pairwise
 from math import log2
@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbci_feedback.spelling.alphabets import DELETE, Alphabet
-from bbci_feedback.spelling.files import Transcript, read_corpus
-from bbci_feedback.spelling.language import LanguageModel
-from bbci_feedback.spelling.trees import balanced_tree, split
-from bbci_feedback.spelling.writing import SpellingSettings, Writing, WritingSettings
+from bbci_feedback.spelling.files import Transcript, read_texts, transcripts
+from bbci_feedback.spelling.letter_model import LetterModel
+from bbci_feedback.spelling.settings import WritingSettings
+from bbci_feedback.spelling.trees import balanced_tree, shallowest_tree, split
+from bbci_feedback.spelling.writing import Writing
 from bbci_online.errors import BbciError
 
 ENGLISH, GERMAN = Alphabet.of("english"), Alphabet.of("german")
@@ -84,6 +85,22 @@ def test_the_mean_depth_of_a_tree_is_near_the_entropy(alphabet):
     assert entropy < depth < entropy + 0.3
 
 
+@given(st.lists(st.floats(0.001, 1), min_size=2, max_size=7), st.integers(2, 4))
+def test_no_tree_that_keeps_the_order_is_shallower_than_the_shallowest(values, branches):
+    weights = dict(zip("ABCDEFG", values, strict=False))
+
+    def least(group):
+        cuts = (cut for more in range(1, branches) for cut in combinations(range(1, len(group)), more))
+        below = [sum(least(group[a:b]) for a, b in pairwise((0, *cut, len(group)))) for cut in cuts]
+        return min(below) + sum(map(weights.get, group)) if below else 0
+
+    tree = shallowest_tree(weights, branches)
+    assert all("".join(parts) == group and 1 < len(parts) <= branches for group, parts in tree.items())
+    assert sum(weights[symbol] for group in tree for symbol in group) == pytest.approx(
+        least("".join(weights))
+    )
+
+
 def likeliest(model, typed):
     probabilities = model.predict(typed)
     assert sum(probabilities.values()) == pytest.approx(1)
@@ -91,20 +108,20 @@ def likeliest(model, typed):
     return max(probabilities, key=probabilities.get)
 
 
-def test_the_language_model_starts_from_letter_frequencies():
-    model = LanguageModel(GERMAN)
+def test_the_letter_model_starts_from_letter_frequencies():
+    model = LetterModel(GERMAN)
     assert model.predict("X") == pytest.approx(GERMAN.probabilities, abs=0.015)
     assert likeliest(model, "") == "E"
     assert model.predict("X ")[" "] < 0.01
 
 
-def test_the_language_model_learns_from_a_corpus():
-    model = LanguageModel(ENGLISH, "THE QUIZ WAS QUICK AND THE QUEEN QUIT")
+def test_the_letter_model_learns_from_a_corpus():
+    model = LetterModel(ENGLISH, "THE QUIZ WAS QUICK AND THE QUEEN QUIT")
     assert [likeliest(model, typed) for typed in ("Q", "A QU", "TH")] == ["U", "I", "E"]
 
 
-def test_the_language_model_learns_what_is_typed_and_forgets_what_is_deleted():
-    model = LanguageModel(ENGLISH)
+def test_the_letter_model_learns_what_is_typed_and_forgets_what_is_deleted():
+    model = LetterModel(ENGLISH)
     before = model.predict("JA")
     assert likeliest(model, "JAZZ IS JA") == "Z"
     assert model.predict("JA") == before
@@ -114,8 +131,12 @@ def test_the_language_model_learns_what_is_typed_and_forgets_what_is_deleted():
 def test_a_copy_asks_for_mistakes_to_be_deleted_and_counts_right_text_only():
     writing = Writing(Alphabet({" ": 0.25, "A": 0.5, "B": 0.25}), "ab a")
     writing.advance(30)
-    assert [writing.enter(symbol) for symbol in "AB B"] == ["typed/A", "typed/B", "typed/space", "typed/B"]
-    assert writing.goal == DELETE
+    assert [writing.enter(symbol) for symbol in "AB B"] == [
+        ["typed/A"],
+        ["typed/B"],
+        ["typed/space"],
+        ["typed/B"],
+    ]
     assert writing.result() == {
         "wanted": "AB A",
         "typed": "AB B",
@@ -123,9 +144,9 @@ def test_a_copy_asks_for_mistakes_to_be_deleted_and_counts_right_text_only():
         "bits_per_minute": 10,
         "seconds": 30,
     }
-    assert writing.enter(DELETE) == "deleted"
+    assert writing.enter(DELETE) == ["deleted"]
     assert not writing.is_over(60)
-    writing.enter(writing.goal)
+    writing.enter("A")
     assert writing.is_over(60)
 
 
@@ -150,19 +171,18 @@ def test_a_text_that_cannot_be_typed_is_refused(text):
 def test_a_corpus_reads_the_same_in_any_usual_encoding(tmp_path, encoding):
     path = tmp_path / "Brief ä.txt"
     path.write_bytes("Schöne Grüße,\r\nJörg".encode(encoding))
-    assert read_corpus(SpellingSettings(language="german", corpus=str(path))) == "SCHOENE GRUESSE JOERG"
+    assert read_texts(WritingSettings(corpus=str(path)), GERMAN).corpus == "SCHOENE GRUESSE JOERG"
 
 
 def test_a_corpus_in_another_script_is_refused(tmp_path):
     (tmp_path / "corpus.txt").write_text("Да. Нет.", encoding="utf-8")
     with pytest.raises(BbciError, match="no word in this alphabet"):
-        read_corpus(SpellingSettings(corpus=str(tmp_path / "corpus.txt")))
+        read_texts(WritingSettings(corpus=str(tmp_path / "corpus.txt")), ENGLISH)
 
 
 def test_text_is_saved_with_every_symbol_and_earlier_text_is_kept(tmp_path):
-    settings = WritingSettings(save=str(tmp_path / "typed.txt"))
     (tmp_path / "typed.txt").write_text("YESTERDAY")
-    first, second, idle = Transcript(settings), Transcript(settings), Transcript(settings)
+    first, second, idle = (Transcript(tmp_path / "typed.txt") for _ in range(3))
     idle({"typed": ""})
     for typed in ("Д", "ДX", "Д", "ДА"):
         first({"typed": typed})
@@ -174,7 +194,7 @@ def test_text_is_saved_with_every_symbol_and_earlier_text_is_kept(tmp_path):
 
 def test_a_failed_write_is_reported_and_made_good(tmp_path, capsys):
     folder = tmp_path / "texts"
-    transcript = Transcript(WritingSettings(save=str(folder / "typed.txt")))
+    transcript = Transcript(folder / "typed.txt")
     folder.write_text("in the way")
     transcript({"typed": "A"})
     assert "not saved" in capsys.readouterr().err
@@ -187,4 +207,4 @@ def test_a_failed_write_is_reported_and_made_good(tmp_path, capsys):
 def test_a_place_where_text_cannot_be_saved_is_refused_at_the_start(tmp_path, name):
     (tmp_path / "file").touch()
     with pytest.raises(BbciError, match="cannot be saved"):
-        Transcript(WritingSettings(save=str(tmp_path / name)))
+        transcripts(WritingSettings(save=str(tmp_path / name)))

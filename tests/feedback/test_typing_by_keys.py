@@ -5,7 +5,7 @@ import pytest
 from bbci_feedback.driver import Driver
 from bbci_feedback.game import find_game
 from bbci_feedback.window.display import Display
-from bbci_feedback.window.playing import Playing
+from bbci_feedback.window.frame_loop import FrameLoop
 
 
 class HurriedDisplay(Display):
@@ -22,13 +22,13 @@ def key_for(scene):
 @pytest.mark.parametrize("game", ["speller", "hexospell"])
 def test_each_letter_is_on_disk_in_the_frame_that_shows_it(game, tmp_path):
     path, display, seen = tmp_path / "typed.txt", HurriedDisplay(), set()
-    driver = Driver(find_game(game), {"text": "ok go", "save": str(path)})
+    driver = Driver(find_game(game), {"text": "ok go", "words": 0, "save": str(path)})
 
-    def after_frame(playing):
-        display.held = {key_for(playing.scene)}
-        if (typed := playing.scene["typed"]) and typed not in seen:
+    def after_frame(frame_loop):
+        display.held = {key_for(frame_loop.scene)}
+        if (typed := frame_loop.scene["typed"]) and typed not in seen:
             seen.add(typed)
             assert path.read_text(encoding="utf-8") == typed + "\n"
 
-    Playing(driver, display, [], keyboard=True, once=True).run(after_frame)
+    FrameLoop(driver, display, [], keyboard=True, once=True).run(after_frame)
     assert seen == {"O", "OK", "OK ", "OK G", "OK GO"}

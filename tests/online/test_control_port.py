@@ -11,15 +11,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbci_online.errors import BbciError
+from bbci_online.network import control_port
+from bbci_online.network.bus import Bus, open_socket
+from bbci_online.network.control import Rig
+from bbci_online.network.control_port import ControlPort
+from bbci_online.network.datagrams import Inbox
+from bbci_online.network.keys import Key, find_key, write_key
 from bbci_online.runtime.feedback_state import FeedbackState
+from bbci_online.runtime.loop import LiveLoop
 from bbci_online.runtime.requests import Requests
-from bbci_online.runtime.station import Station
-from bbci_online.wire import control_port
-from bbci_online.wire.bus import Bus, open_socket
-from bbci_online.wire.control import Rig
-from bbci_online.wire.control_port import ControlPort
-from bbci_online.wire.datagrams import Inbox
-from bbci_online.wire.keys import Key, find_key, write_key
 from support.models import power_model
 from support.processes import wait_for
 
@@ -35,19 +35,19 @@ NAMES = st.sampled_from(["bias", "integration", "window_ms", "adapt", "side.scal
 @pytest.fixture(scope="module")
 def loop():
     with closing(Bus("127.0.0.1", None)) as bus:
-        station = Station(bus, [])
-        station.start_run(power_model(triggered=True), None, None, {})
-        yield station, ControlPort(Requests(station, None, FeedbackState()).serve)
+        live = LiveLoop(bus, [])
+        live.start_run(power_model(triggered=True), None, None, {})
+        yield live, ControlPort(Requests(live, None, FeedbackState()).serve)
 
 
 def is_refused_and_changes_nothing(loop, data):
-    station, port = loop
-    before = station.run.engine.params
+    live, port = loop
+    before = live.run.engine.params
     answer = json.loads(port.answer(data), parse_constant=pytest.fail)
     if answer["ok"]:
-        assert answer["params"] == station.run.engine.params
+        assert answer["params"] == live.run.engine.params
     else:
-        assert answer["error"] and station.run.engine.params == before
+        assert answer["error"] and live.run.engine.params == before
     return not answer["ok"]
 
 

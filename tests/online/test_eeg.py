@@ -1,12 +1,9 @@
-import numpy as np
 import pytest
 
 from bbci_online.eeg.channels import Channel, channel_kind, find_channels, microvolts_per, naming
 from bbci_online.eeg.header import parse_header, source_of, source_xml
 from bbci_online.eeg.markers import label_matches, normal_label
 from bbci_online.eeg.source import Source
-from bbci_online.eeg.stamps import find_breaks, nearest_sample
-from bbci_online.eeg.triggers import trigger_markers
 from bbci_online.errors import BbciError
 
 
@@ -102,19 +99,3 @@ def test_channels_are_named_in_order_or_by_pairs():
 def test_marker_codes_match_however_they_are_written():
     assert {normal_label(label) for label in ("1", "1.0", "S  1", "Stimulus/S  1", " s1 ")} == {"1"}
     assert label_matches("Flash/row3", ["flash/*"]) and not label_matches("R  1", ["1", "flash/*"])
-
-
-def test_a_marker_falls_on_the_nearest_sample():
-    stamps = np.arange(10) / 100
-    assert [nearest_sample(stamps, time_s, 100) for time_s in (-1, 0.024, 0.026, 5)] == [0, 2, 3, 9]
-
-
-def test_jitter_and_bursts_are_no_breaks():
-    jittery = np.arange(500) / 100 + np.random.default_rng(0).uniform(0, 0.1, 50).repeat(10)
-    assert find_breaks(jittery, 100) == find_breaks(np.arange(500) // 100 * 1.0, 100) == []
-    assert find_breaks(np.array([0, 0.01, 0.52, 0.53, 0.04]), 100) == [(2, 0.5), (4, -0.5)]
-
-
-def test_trigger_edges_ignore_status_bits_and_held_codes():
-    values = np.array([5, 0, 0, 2, 2, 3, 0, np.nan]) + 2**20
-    assert trigger_markers(values, before=5) == [(3, "2"), (5, "3")]

@@ -9,7 +9,7 @@ from scipy.signal import lfilter, sosfilt, sosfilt_zi
 
 from bbci_online.decoding.classifiers import Classifier, Linear
 from bbci_online.decoding.engine import Engine
-from bbci_online.decoding.features import TangentSpace
+from bbci_online.decoding.features import BandAmplitude, TangentSpace
 from bbci_online.decoding.filters import RunningFilters
 from bbci_online.decoding.results import Decision, Step
 from bbci_online.eeg.markers import Marker
@@ -64,6 +64,21 @@ def test_raw_output_is_the_classifier_on_log_variance():
     assert [step.valid for step in steps] == [False] * 9 + [True] * 141
     assert (steps[0].step, steps[0].time, steps[-1].time) == (0, 0.04, 6.0)
     np.testing.assert_allclose(raws(steps)[9:], expected @ classifier.weights + classifier.bias, atol=1e-9)
+
+
+@pytest.mark.parametrize(("samples", "newest"), [(100, 30), (12, 4), (8, 2), (4, 1)])
+def test_band_amplitude_mixes_the_whole_window_with_its_newest_part(samples, newest):
+    model, signal = power_model(bands=((8, 13), (16, 30))), noise(600)
+    bank, classifier = model.features["power"].filters, model.outputs[0].classifier
+    engine, found = Engine(replace(model, features={"power": BandAmplitude(bank, 10.0 * samples)})), []
+    for chunk in np.split(signal, 100):
+        found += engine.push(chunk)
+        engine.prepare()
+    amplitude = np.abs(np.hstack([scipy_filtered(bank, signal, band) for band in (0, 1)]))
+    for step in found[30:]:
+        end = round(100 * step.time)
+        whole, part = (np.log(amplitude[end - count : end].mean(axis=0)) for count in (samples, newest))
+        assert step.raw[0] == pytest.approx(classifier.score((4 * whole + 2 * part) / 3))
 
 
 def test_tangent_space_agrees_with_pyriemann():
@@ -236,3 +251,33 @@ def test_preparing_changes_no_result(when):
         return results
 
     assert run(when) == run([False] * 150)
+
+
+@pytest.mark.parametrize(
+    ("samples", "cause"),
+    [
+        (SIGNAL.T, r"not \(8, 600\). Swap"),
+        (SIGNAL[0], r"not \(8,\). Give it two axes"),
+        (SIGNAL[:, :1], r"not \(600, 1\). Pick the model's channels"),
+        (SIGNAL[None], "one stretch"),
+        (SIGNAL.astype(str), "not text"),
+        (SIGNAL.astype(complex), "not complex"),
+        ("C3", "not text"),
+        ([[0.0] * 8, [0.0]], "unequal length"),
+        ({"C3": 1.0}, "not a dict"),
+        (None, "one stretch"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_samples_of_a_wrong_shape_are_refused_and_change_nothing(samples, cause):
+    engine = Engine(MODEL)
+    with pytest.raises(BbciError, match=cause):
+        engine.push(samples)
+    assert engine.push(SIGNAL) == Engine(MODEL).push(SIGNAL)
+
+
+def test_lists_integers_and_nothing_are_taken_as_samples():
+    whole = SIGNAL.round()
+    assert Engine(MODEL).push(whole.tolist()) == Engine(MODEL).push(whole.astype(np.int16)) != []
+    assert Engine(MODEL).push(whole.tolist()) == Engine(MODEL).push(whole)
+    assert Engine(MODEL).push([]) == []

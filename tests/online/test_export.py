@@ -1,21 +1,24 @@
 """`bbci export` and `to_raw`, read back by MNE."""
 
+import re
+
 import mne
 import mne_bids
 import numpy as np
 import pytest
 
-from bbci_online.commands.export import export
 from bbci_online.decoding.results import Decision, Step
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.markers import Marker, normal_label
 from bbci_online.eeg.recording import Recording
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.files import export as writers
-from bbci_online.files.raw import to_raw
-from bbci_online.files.reading import read_recording
+from bbci_online.io.export import bids, writers
+from bbci_online.io.formats.bids import bids_events
+from bbci_online.io.reading import read_recording
+from bbci_online.recording.raw import to_raw
 from bbci_online.runtime.run import Run
+from bbci_session.commands.export import export
 from support.models import CHANNELS, noise, power_model
 
 SIGNAL = noise(1003) + np.float32([0, 60_000] * 4)
@@ -78,11 +81,60 @@ def test_a_bids_data_set_grows_and_is_never_overwritten(recorded, tmp_path):
 
 def test_trigger_codes_stay_codes_in_bids(tmp_path):
     signal = np.stack([SIGNAL[:, 0], 7.0 * (np.arange(1003) == 300)], axis=1)
-    path = writers.bids_path(tmp_path, writers.BidsEntities("01", "rest"))
-    writers.write_bids(to_raw(Recording(signal, ("C3", "Status"), 100.0, (Marker(300, "7"),))), path)
+    path = bids.bids_path(tmp_path, bids.BidsEntities("01", "rest"))
+    bids.write_bids(to_raw(Recording(signal, ("C3", "Status"), 100.0, (Marker(300, "7"),))), path)
     again = read_recording(path.fpath)
     np.testing.assert_allclose(again.signal, signal, atol=1e-4)
     assert again.markers == ((300, "7"),)
+
+
+def test_any_label_survives_bids_and_none_is_a_formula(tmp_path):
+    labels = [
+        '"left',
+        '"a"',
+        "a\tb",
+        "a b",
+        "n/a",
+        "nan",
+        "none",
+        "a,b",
+        "=1+1",
+        "'=1+1",
+        "-x",
+        "@a",
+        "#1",
+        "5%41",
+    ]
+    markers = tuple(Marker(10 * i, label) for i, label in enumerate(labels * 2))
+    path = bids.bids_path(tmp_path, bids.BidsEntities("01", "rest"))
+    bids.write_bids(to_raw(Recording(SIGNAL[:, :2], ("C3", "=C4"), 100.0, markers)), path)
+    assert [(event.sample, event.label) for event in bids_events(path.fpath, 100, [])] == list(markers)
+    assert len(read_recording(path.fpath).markers) == len(markers)
+    assert len(mne_bids.read_raw_bids(path, verbose="error").annotations) == len(markers)
+    for table in path.directory.glob("*.tsv"):
+        assert not re.search(r'(^|[\t\n])[-=+@"]', table.read_text("utf-8-sig"))
+
+
+@pytest.mark.parametrize("out", ["a.fif", "a.edf", "a.vhdr", "bids"])
+def test_what_is_bad_stays_bad_or_its_loss_is_told(tmp_path, capsys, out):
+    spans, markers = ((100, 250), (900, 1000)), (Marker(100, "BAD_blink"), Marker(100, "left"))
+    recording = Recording(
+        SIGNAL[:1000, :2], ("C3", "Öz"), 100.0, markers, bad_channels=("Öz",), bad_spans=spans
+    )
+    writers.write_file(to_raw(recording), tmp_path / "source.fif")
+    export(tmp_path / "source.fif", tmp_path / out, subject="01" if out == "bids" else None)
+    again = read_recording(next((tmp_path / out).rglob("*.vhdr"), tmp_path / out))
+    assert again.bad_spans == spans
+    can_mark = out in ("a.fif", "bids")
+    assert again.bad_channels == ("Oz",) * can_mark
+    assert ("cannot mark channels as bad: Oz" in capsys.readouterr().err) != can_mark
+
+
+def test_the_readers_warnings_come_before_a_failure(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("time,C3,C4\n0,1,2\n0.01,,3\n0.02,4,5\n")
+    with pytest.raises(BbciError, match="Cannot write"):
+        export(tmp_path / "a.csv", tmp_path / "a.csv" / "a.fif")
+    assert "lacks a value" in capsys.readouterr().err
 
 
 def test_a_run_and_a_recording_are_an_mne_raw(recorded):
@@ -107,6 +159,15 @@ def test_odd_recordings_are_exported(tmp_path, suffix, rate_hz):
     assert kept == [(300, "254"), (500, "a b c")]
     assert ("2 samples were filled in" in str(warnings)) == (suffix == ".edf")
     assert (len(again.signal) > 1001) == ("repeated" in str(warnings))
+
+
+@pytest.mark.parametrize("suffix", [".vhdr", ".edf", ".fif"])
+def test_a_marker_at_the_very_end_is_kept_on_the_last_sample(tmp_path, suffix):
+    writers.write_file(
+        to_raw(Recording(noise(200), CHANNELS, 100.0, (Marker(200, "hit"),))), tmp_path / f"a{suffix}"
+    )
+    label = "Comment/hit" if suffix == ".vhdr" else "hit"
+    assert read_recording(tmp_path / f"a{suffix}").markers == (Marker(199, label),)
 
 
 @pytest.mark.parametrize(

@@ -10,14 +10,14 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from bbci_online.files.reading import open_recording
+from bbci_online.io.reading import open_recording
 from support.models import noise
 from support.xdf import XdfFile
 
 CAPPED_READER = """
 import json, resource, sys
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
 
 resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))

@@ -1,6 +1,6 @@
 import pytest
 
-from bbci_online.acquisition.lsl_clock import ClockOffset
+from bbci_online.acquisition.lsl.clock_offset import ClockOffset
 
 TRIP_S = 0.0004
 

@@ -1,5 +1,6 @@
 import json
 import zipfile
+from dataclasses import dataclass, replace
 from io import BytesIO
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbci_online.decoding.engine import Engine
+from bbci_online.decoding.features import BandPower
 from bbci_online.decoding.model_file import load_model, model_from_bytes, model_to_bytes, save_model
 from bbci_online.errors import BbciError
 from support.models import noise, power_model
@@ -41,6 +43,29 @@ def test_a_saved_model_decodes_the_same(tmp_path):
     assert model_to_bytes(loaded) == DATA
 
 
+def test_a_labs_own_stage_is_saved_only_if_it_opens_again_as_itself(tmp_path):
+    @dataclass(frozen=True, eq=False)
+    class Named(BandPower):
+        kind = "named-in-the-body"
+
+    class Nameless(BandPower):
+        pass
+
+    @dataclass(frozen=True, eq=False)
+    class Listing(BandPower, kind="listing"):
+        picks: set = (1, 2)
+
+    def save(stage):
+        power = stage(MODEL.features["power"].filters, 400.0)
+        save_model(replace(MODEL, features=MODEL.features | {"power": power}), tmp_path / "a.bbci")
+
+    save(Named)
+    for stage, message in ((Nameless, "Nameless has no kind"), (Listing, "would be saved")):
+        with pytest.raises(BbciError, match=message):
+            save(stage)
+    assert type(load_model(tmp_path / "a.bbci").features["power"]) is Named
+
+
 def test_a_model_never_replaces_a_recording(tmp_path):
     (tmp_path / "run").write_bytes(b"XDF:...")
     with pytest.raises(BbciError, match="never overwritten"):
@@ -62,7 +87,7 @@ def test_a_failed_save_leaves_the_old_model(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"version": 1', b'"version": 2', "Update bbci-online"),
+        (b'"version": 2', b'"version": 3', "Update bbci-online"),
         (b'"band_power"', b'"os.system"', "--plugin"),
         (b'"step": 4', b'"step": 1000000000', "a step holds"),
         (b'"window_ms": 300.0', b'"window_ms": 200.0', "not a usable model"),

@@ -1,14 +1,13 @@
 """`bbci play`, over real LSL."""
 
-import signal
-
 import numpy as np
 import pytest
 
 from bbci_online.acquisition import lsl
 from bbci_online.commands.play import play
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
+from support.ending import ask_to_end
 from support.models import CHANNELS, noise
 from support.processes import stream_name, wait_for
 from support.rigs import Loop
@@ -47,7 +46,7 @@ def test_looping_goes_on_after_a_break_until_it_is_stopped(bbci, path):
     samples, stamps = inlet.pull_chunk(40, 3001)
     np.testing.assert_array_equal(samples, np.concatenate([SIGNAL, SIGNAL, SIGNAL[:1]]))
     assert np.flatnonzero(np.abs(np.diff(stamps) - 0.01) > 1e-6).tolist() == [799, 1499, 2299, 2999]
-    player.send_signal(signal.SIGTERM)
+    ask_to_end(player)
     assert player.wait(20) == 0
 
 

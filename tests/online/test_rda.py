@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbci_online.acquisition.amplifier import Absent
-from bbci_online.acquisition.rda import RdaAmplifier
-from bbci_online.acquisition.rda_messages import Data, RdaParser, Start, Stop
+from bbci_online.acquisition.rda.amplifier import RdaAmplifier
+from bbci_online.acquisition.rda.messages import Data, RdaParser, Start, Stop
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
+from bbci_online.network.pyff import control_signal
 from bbci_online.runtime.replay import Replay
-from bbci_online.wire.pyff import control_signal
 from support import rda
 from support.models import CHANNELS, noise
 from support.processes import free_port, wait_for
@@ -107,6 +107,14 @@ def test_lost_blocks_are_flagged_and_keep_their_time():
     assert after.markers == [(pytest.approx(after.stamps[2], abs=1e-6), "Response/R  4")]
 
 
+def test_the_number_of_the_first_block_makes_no_gap():
+    with rda.Server(rda.start(CHANNELS)) as server, closing(RdaAmplifier(server.url)) as amplifier:
+        server.send(*blocks([0, 57, 58]))
+        block = amplifier.read(12, 30)
+    assert not block.follows_loss
+    np.testing.assert_allclose(block.stamps - block.stamps[0], np.arange(12) / 100, atol=1e-6)
+
+
 def test_a_block_count_that_wraps_is_no_loss():
     with rda.Server(rda.start(CHANNELS)) as server, closing(RdaAmplifier(server.url)) as amplifier:
         server.send(rda.data(2**32 - 1, SIGNAL[:4]), rda.data(0, SIGNAL[4:8]))
@@ -126,7 +134,9 @@ def test_the_samples_before_the_end_are_delivered_first(end):
 
 def test_the_port_may_be_left_out(monkeypatch):
     with rda.Server(rda.start(["C3"])) as server:
-        monkeypatch.setattr("bbci_online.acquisition.rda.DEFAULT_PORT", server.url.rpartition(":")[2])
+        monkeypatch.setattr(
+            "bbci_online.acquisition.rda.amplifier.DEFAULT_PORT", server.url.rpartition(":")[2]
+        )
         with closing(RdaAmplifier("rda://127.0.0.1")) as amplifier:
             assert amplifier.source.names == ["C3"]
 

@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+import struct
 from collections import Counter
 
 import edfio
@@ -13,7 +14,7 @@ import pytest
 
 from bbci_online.commands.info import info
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import open_recording, read_recording
+from bbci_online.io.reading import open_recording, read_recording
 from support.data import real
 from support.models import noise
 from support.xdf import XdfFile
@@ -194,6 +195,128 @@ def test_the_events_of_a_bids_recording_come_from_its_table(folder):
         read_recording(path)
 
 
+def gdf(path, events, rates=(100, 100)):
+    """Version 1, with ten records of a second. `events` are (sample, code, samples)."""
+    count = len(rates)
+    head = (
+        b"GDF 1.25".ljust(168)
+        + b"2024010112000000"
+        + struct.pack("<q44xqIII", 256 * (count + 1), 10, 1, 1, count)
+    )
+    head += b"".join(name.ljust(16) for name in (b"C3", b"EMG")) + b" " * 80 * count + b"uV      " * count
+    head += (
+        np.repeat([-3200.0, 3200.0], count).tobytes() + np.repeat(np.int64([-32000, 32000]), count).tobytes()
+    )
+    head += b" " * 80 * count + np.int32([*rates, *[3] * count]).tobytes() + bytes(32 * count)
+    data = np.hstack([np.resize(10 * SIGNAL[:, i], (10, rate)) for i, rate in enumerate(rates)]).astype("<i2")
+    at, codes, lengths = np.array(events).T
+    table = (
+        b"\3" + max(rates).to_bytes(3, "little") + struct.pack("<I", len(at)) + np.uint32(at + 1).tobytes()
+    )
+    table += np.uint16(codes).tobytes() + bytes(2 * len(at)) + np.uint32(lengths).tobytes()
+    path.write_bytes(head + data.tobytes() + table)
+    return path
+
+
+def test_rejected_trials_and_artifacts_of_a_gdf_file_are_bad(folder):
+    events = [(100, 768, 200), (100, 1023, 200), (400, 768, 0), (450, 1023, 0), (600, 768, 0)]
+    events += [(700, 0x103, 30), (800, 0x101, 0), (820, 0x8101, 0), (850, 276, 20), (900, 32766, 0)]
+    recording = read_recording(gdf(folder / "a.gdf", events))
+    assert sorted(recording.bad_spans) == [(100, 300), (400, 600), (700, 730), (800, 820)]
+    assert (recording.breaks, (100, "1023") in recording.markers) == ((900,), True)
+
+
+def test_a_faster_emg_does_not_set_the_rate_of_a_gdf_file(folder):
+    recording = read_recording(gdf(folder / "a.gdf", [(800, 769, 0)], rates=(100, 400)))
+    assert (recording.rate_hz, recording.markers) == (100, ((200, "769"),))
+    np.testing.assert_allclose(recording.signal[:, 0], SIGNAL[:, 0], atol=0.11)
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.rec"])
+def test_faster_signals_take_the_rate_of_the_eeg_and_lose_no_pulse(folder, name):
+    times, codes = np.arange(8000) / 800, np.zeros(8000)
+    codes[[2402, 4803]] = 3, 5
+    emg = 50 * np.sin(2 * np.pi * 5 * times) + 50 * np.sin(2 * np.pi * 190 * times)
+    more = [edfio.EdfSignal(emg, 800, label=f"Arm {i}", physical_dimension="uV") for i in range(3)]
+    more.append(edfio.EdfSignal(codes, 800, label="Trigger", physical_range=(-32768, 32767)))
+    recording = read_recording(edf(folder / name, notes=[(2.0, "left")], more=more))
+    assert (recording.rate_hz, recording.markers) == (100, ((200, "left"), (300, "3"), (600, "5")))
+    np.testing.assert_allclose(recording.signal[:, :2], SIGNAL, atol=0.01)
+    np.testing.assert_allclose(
+        recording.signal[20:-20, 2], 50 * np.sin(2 * np.pi * 5 * times[160:-160:8]), atol=0.5
+    )
+
+
+def test_what_fif_and_brainvision_mark_as_bad_is_bad(folder):
+    raw = mne.io.RawArray(SIGNAL.T * 1e-6, mne.create_info(["C3", "C4"], 100, "eeg"), 50, verbose="error")
+    raw.info["bads"] = ["C4"]
+    raw.set_annotations(mne.Annotations([2, 5], [1.5, 1], ["bad_blink", "left"])).save(folder / "a_raw.fif")
+    recording = read_recording(folder / "a_raw.fif")
+    assert (recording.bad_channels, recording.bad_spans) == (("C4",), ((200, 350),))
+    header = brainvision(folder)
+    with header.with_suffix(".vmrk").open("a") as file:
+        file.write("Mk3=Bad Interval,Userdefined,601,50,0\nMk4=Comment,BAD_blink,801,20,0\n")
+    assert read_recording(header).bad_spans == ((600, 650), (800, 820))
+
+
+def test_what_an_eeglab_set_marks_for_rejection_is_bad_unless_it_is_gone(folder):
+    from eeglabio.raw import export_set
+    from scipy.io import loadmat, savemat
+
+    export_set(str(path := folder / "a.set"), SIGNAL.T * 1e-6, 100.0, ["C3", "C4"])
+    fields = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
+    marks = {"time_info": {"label": "manual", "flags": pulses({700: 1})}}
+    masks = {"clean_sample_mask": pulses({300: 0}, rest=1), "clean_channel_mask": [1, 0]}
+    savemat(path, fields | {"etc": masks, "marks": marks})
+    recording = read_recording(path)
+    assert (recording.bad_channels, recording.bad_spans) == (("C4",), ((300, 305), (700, 705)))
+    savemat(path, fields | {"etc": {name: np.append(mask, 0) for name, mask in masks.items()}})
+    recording = read_recording(path)
+    assert (recording.bad_channels, recording.bad_spans) == ((), ())
+
+
+def test_the_channels_of_a_bids_recording_come_from_its_table(folder):
+    more = [edfio.EdfSignal(SIGNAL[:, 0].astype(float), 100, label=name) for name in ("X1", "X2", "X3")]
+    more.append(
+        edfio.EdfSignal(
+            pulses({300: 4}), 100, label="X4", physical_dimension="V", physical_range=(-32768, 32767)
+        )
+    )
+    (folder / "sub-1/eeg").mkdir(parents=True)
+    path = edf(folder / "sub-1/eeg/sub-1_task-a_eeg.edf", more=more)
+    rows = [
+        "name type units status",
+        "X4 TRIG V n/a",
+        "c4 EEG V BAD",
+        "C3 EEG V good",
+        "X1 EMG mV",
+        "X2 VEOG",
+    ]
+    (folder / "task-a_channels.tsv").write_text("\n".join(rows).replace(" ", "\t"))
+    recording = read_recording(path)
+    assert recording.kinds == ("eeg", "eeg", "emg", "eog", "eeg", "trigger")
+    assert (recording.bad_channels, recording.markers) == (("C4",), ((300, "4"),))
+    np.testing.assert_allclose(recording.signal[:, :3] / [1, 1, 1e3], SIGNAL[:, [0, 1, 0]], atol=0.01)
+    assert "does not list the channels X3" in recording.warnings[0]
+
+
+def test_the_units_of_a_bids_table_count_where_those_of_the_file_cannot_be_right(folder):
+    path = edf(folder / "sub-1_eeg.edf", "V")
+    (folder / "sub-1_channels.tsv").write_text("name\tunits\nC3\tµV\nC4\tmicrovolts\n", "utf-8")
+    recording = read_recording(path)
+    np.testing.assert_allclose(recording.signal, SIGNAL, atol=0.01)
+    assert "those of its channels.tsv were used" in recording.warnings[0]
+
+
+def test_a_bids_table_gives_durations_and_hides_no_bad_stretch_of_the_file(folder):
+    path = edf(folder / "sub-1_eeg.edf", notes=[(1.0, "T1"), (2.0, "BAD_pop")])
+    rows = ['3\tn/a\t"open', '4\t0\t"a\tb"', "5\t1.5\tBAD_blink", "7\t0\tnone"]
+    (folder / "sub-1_events.tsv").write_text("\n".join(["onset\tduration\ttrial_type", *rows]))
+    recording = read_recording(path)
+    kept = [" ".join(label.split()) for _, label in recording.markers if not label.startswith("BAD")]
+    assert (kept, sorted(recording.bad_spans)) == (['"open', "a b", "none"], [(200, 201), (500, 650)])
+
+
 def test_a_cut_edf_gives_its_whole_records_and_says_so(folder):
     path = edf(folder / "a.edf")
     path.write_bytes(path.read_bytes()[:-1000])
@@ -250,7 +373,8 @@ def test_eeglab_sets_open_with_their_boundaries(folder):
         ("a.xdf", b"XDF:", "before its first stream"),
         ("a.xlsx", b"PK\3\4", "Save it as CSV"),
         ("a.bbci", b"PK\3\4", "is a model"),
-        ("a.mat", b"MATLAB 5.0", "Convert it to XDF, EDF"),
+        ("a.mat", b"MATLAB 5.0", "cannot be read as a MATLAB file"),
+        ("a.cnt", b"Version 3.0", "Convert it to XDF, EDF"),
     ],
 )
 def test_what_is_no_recording_is_refused_with_the_cause(folder, name, content, cause):
@@ -259,7 +383,7 @@ def test_what_is_no_recording_is_refused_with_the_cause(folder, name, content, c
         read_recording(folder / name)
 
 
-@pytest.mark.parametrize("suffix", [".set", ".fif", ".xdf", ".csv", ".pkl", ".npy"])
+@pytest.mark.parametrize("suffix", [".set", ".fif", ".xdf", ".csv", ".mat", ".pkl", ".npy"])
 def test_a_pickle_is_never_run(folder, suffix):
     class Trap:
         def __reduce__(self):

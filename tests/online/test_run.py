@@ -14,13 +14,16 @@ from hypothesis import strategies as st
 
 from bbci_online.decoding.classifiers import Linear
 from bbci_online.decoding.engine import Engine
+from bbci_online.decoding.model import Trigger
 from bbci_online.decoding.model_file import save_model
 from bbci_online.decoding.results import Decision, Step
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.files import spool
-from bbci_online.files.journal import read_run
+from bbci_online.io.reading import read_recording
+from bbci_online.recording import disk_writer
+from bbci_online.recording.journal import read_run
+from bbci_online.recording.raw import to_raw
 from bbci_online.runtime.replay import Replay
 from bbci_online.runtime.run import Run
 from bbci_online.storage import unused
@@ -224,7 +227,7 @@ def run_on_disk(path):
     run = Run(MODEL, path)
     run.connect(SOURCE)
     run.push(SIGNAL[:300], STAMPS[:300])
-    run.recorder.spool._file = disk = Disk(run.recorder.spool._file)
+    run.recorder.disk._file = disk = Disk(run.recorder.disk._file)
     return run, disk
 
 
@@ -232,9 +235,9 @@ def test_a_full_disk_raises_an_alarm_and_loses_nothing_once_freed(tmp_path):
     run, disk = run_on_disk(tmp_path / "run.xdf")
     disk.is_full = True
     assert run.push(SIGNAL[300:], STAMPS[300:])[-1].valid
-    wait_for(lambda: "No space left" in run.recorder.spool.alarm)
+    wait_for(lambda: "No space left" in run.recorder.disk.alarm)
     disk.is_full = False
-    wait_for(lambda: not run.recorder.spool.alarm)
+    wait_for(lambda: not run.recorder.disk.alarm)
     run.close()
     np.testing.assert_array_equal(xdf_streams(tmp_path / "run.xdf", "EEG")[0]["time_series"], SIGNAL)
 
@@ -251,11 +254,11 @@ def test_a_disk_that_stays_full_has_the_recording_saved_elsewhere(tmp_path, monk
 
 
 def test_a_stuck_disk_raises_an_alarm_while_the_output_goes_on(tmp_path, monkeypatch):
-    monkeypatch.setattr(spool, "SLOW_S", 0.05)
+    monkeypatch.setattr(disk_writer, "SLOW_S", 0.05)
     run, disk = run_on_disk(tmp_path / "run.xdf")
     disk.is_free.clear()
     assert run.push(SIGNAL[300:], STAMPS[300:])[-1].valid
-    wait_for(lambda: "slow" in run.recorder.spool.alarm)
+    wait_for(lambda: "slow" in run.recorder.disk.alarm)
     disk.is_free.set()
     run.close()
     assert read_run(tmp_path / "run.xdf").samples == 1000
@@ -289,8 +292,116 @@ def test_a_code_that_comes_as_an_edge_and_as_a_marker_is_used_once(tmp_path):
     codes[[100, 300, 500]] = 1
     with Run(None, tmp_path / "run.xdf") as run:
         run.connect(replace(SOURCE, channels=(*SOURCE.channels, Channel("Status", "trigger"))))
-        run.mark("S  1", STAMPS[101])
+        run.mark("S  1", STAMPS[101], "cues")
         run.push(np.column_stack((SIGNAL, codes)), STAMPS)
         run.mark("1", STAMPS[300])
         run.mark("2", STAMPS[500])
     assert read_run(tmp_path / "run.xdf").markers == [(100, "1"), (300, "1"), (500, "1"), (500, "2")]
+    (recorded,) = xdf_streams(tmp_path / "run.xdf", "Markers")
+    assert ["1"] in recorded["time_series"] and len(read_recording(tmp_path / "run.xdf").markers) == 4
+
+
+def test_a_triggers_markers_reach_other_programs_through_the_marker_stream(tmp_path):
+    codes = np.zeros(1000, np.float32)
+    codes[300:305] = 7
+    with Run(None, tmp_path / "run.xdf") as run:
+        run.connect(replace(SOURCE, channels=(*SOURCE.channels, Channel("TRG", "trigger"))))
+        run.push(np.column_stack((SIGNAL, codes)), STAMPS)
+    (recorded,) = xdf_streams(tmp_path / "run.xdf", "Markers")
+    assert (recorded["time_series"], recorded["time_stamps"].tolist()) == ([["7"]], [STAMPS[300]])
+    assert read_recording(tmp_path / "run.xdf").markers == ((300, "7"),)
+
+
+def test_two_sources_that_feed_one_class_are_told_unless_they_tell_the_same_events():
+    with Run(MODEL) as run:
+        run.connect(SOURCE)
+        run.push(SIGNAL, STAMPS)
+        for at, source in ((100, "screen"), (101, "copy"), (300, "copy"), (300, "screen")):
+            run.mark("left", STAMPS[at], source)
+        assert not run.markers.warnings()
+        run.mark("left", STAMPS[500], "buttons")
+        assert "'left' come from 'buttons' and 'copy'" in run.markers.warnings()["class left"]
+
+
+def test_without_a_recording_waiting_markers_get_their_last_answer():
+    late = replace(MODEL.outputs[1], trigger=Trigger(("key",), 500.0))
+    results = []
+    with Run(replace(MODEL, outputs=(MODEL.outputs[0], late)), emit=results.append) as run:
+        run.connect(SOURCE)
+        run.push(SIGNAL, STAMPS)
+        assert run.mark("key", STAMPS[990]) == []
+    assert (results[-1].sample, results[-1].valid) == (990, False)
+
+
+def test_a_new_run_keeps_the_clock_that_the_last_one_fitted(tmp_path):
+    stamps = STAMPS[np.arange(1000) // 50 * 50 + 49]
+    with Run(None) as first:
+        first.connect(SOURCE)
+        first.push(SIGNAL[:900], stamps[:900])
+    with Run(None, tmp_path / "run.xdf") as run:
+        run.connect(SOURCE, first.timeline.clock)
+        run.mark("before", STAMPS[800])
+        run.mark("cue", STAMPS[910])
+        run.push(SIGNAL[900:950], stamps[900:950])
+        assert not run.timeline.placed(is_last=True)  # it did not have to wait
+    assert read_run(tmp_path / "run.xdf").markers == [(10, "cue")]
+
+
+def test_a_run_whose_first_stream_did_not_fit_is_read_from_the_part_that_did(tmp_path):
+    results, path = [], tmp_path / "run.xdf"
+    with Run(MODEL, path, emit=results.append) as run:
+        with pytest.raises(BbciError, match="lacks the channels Pz"):
+            run.connect(replace(SOURCE, channels=SOURCE.channels[:7]))
+        run.push(SIGNAL[:700, :7], STAMPS[:700])
+        run.connect(SOURCE)
+        run.push(SIGNAL[700:], STAMPS[700:])
+        run.mark("key", STAMPS[900])
+    replay, recording, recorded = Replay(path), read_recording(path), read_run(path)
+    assert list(replay) == results and not replay.verification.failure(0.0, True)
+    assert recording.channels == CHANNELS and len(recording.signal) == recorded.samples == 300
+    assert list(recording.markers) == recorded.markers == [(recorded.decisions[0].sample, "key")]
+    assert to_raw(path).get_data("control/raw")[0, -1] == pytest.approx(recorded.steps[-1].raw[0])
+
+
+def test_pyxdf_leaves_the_outputs_at_their_times_across_a_gap(recorded):
+    steps = next(one for one in pyxdf.load_xdf(recorded[0])[0] if one["info"]["name"] == ["bbci-control"])
+    wanted = (STAMPS - 400 + 0.5 * (np.arange(1000) >= 850))[3::4]
+    np.testing.assert_allclose(steps["time_stamps"], wanted, atol=1e-6)
+
+
+@pytest.mark.parametrize("lacking", ["recorded", "recomputed"])
+def test_verification_fails_if_either_side_lacks_outputs(tmp_path, lacking):
+    with Run(MODEL, tmp_path / "run.xdf") as run:
+        run.connect(SOURCE)
+        run.push(SIGNAL[:900], STAMPS[:900])
+        setattr(run.recorder, "result" if lacking == "recorded" else "samples", lambda *_: None)
+        run.push(SIGNAL[900:], STAMPS[900:])
+    counts = (225, 250) if lacking == "recorded" else (250, 225)
+    assert failure(Replay(tmp_path / "run.xdf")) == "{} outputs were recorded, but {} recomputed".format(
+        *counts
+    )
+
+
+def test_after_an_overflow_nothing_more_is_written_so_the_file_has_no_hole(tmp_path, monkeypatch):
+    monkeypatch.setattr(disk_writer, "MAX_WAITING_BYTES", 100)
+    writer = disk_writer.DiskWriter(tmp_path / "run.xdf")
+    writer._file = disk = Disk(writer._file)
+    disk.is_free.clear()
+    writer.append(b"a" * 200)
+    writer.append(b"dropped")
+    disk.is_free.set()
+    wait_for(lambda: writer.written_bytes == 200)
+    writer.append(b"after the hole")
+    with pytest.raises(BbciError, match="Recording has stopped"):
+        writer.close()
+    assert (tmp_path / "run.xdf").read_bytes() == b"a" * 200
+
+
+def test_a_last_sync_that_fails_is_told_and_a_copy_is_saved(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(5, "Input/output error")
+
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(BbciError, match=r"may not be whole.*Input/output error.*The whole recording is in"):
+        eventful_run(tmp_path / "run.xdf")

@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbci_online.errors import BbciError
-from bbci_online.files.headsets import table_contents
-from bbci_online.files.reading import read_recording
-from bbci_online.files.text import decoded, read_text
+from bbci_online.io.interpretation import interpret
+from bbci_online.io.reading import read_recording
+from bbci_online.io.text.encoding import decoded, read_text
+from bbci_online.io.text.reader import table_data
 from support.data import real
 from support.models import noise
 
@@ -28,7 +29,7 @@ def table(header="timestamps,TP9,AF7,Right AUX,Marker", times=TIMES, row="{t:.3f
 
 
 def opened(text):
-    return table_contents(text, "a.csv", []).load()
+    return interpret(table_data(text, "a.csv", [])).load()
 
 
 def with_line(number, line, text=None):
@@ -150,7 +151,7 @@ def test_openbci_gui_4_has_no_header_row_and_may_pass_midnight():
     rows = [f"{i % 256}, {i}.25, -3.50, 0.0, 0.0, 0.9, {clock[i]}" for i in range(600) if not 50 <= i < 53]
     recording = opened(notes + "\n".join(rows))
     assert (recording.channels, recording.rate_hz) == (("EXG Channel 0", "EXG Channel 1"), 200)
-    assert (recording.signal[-1].tolist(), recording.breaks) == ([599.25, -3.5], ())
+    assert (recording.signal[-1].tolist(), recording.breaks) == ([599.25, -3.5], (50,))
     assert "at least 3 samples were lost" in recording.warnings[0]
 
 

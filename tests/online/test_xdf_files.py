@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import open_recording, read_recording
+from bbci_online.io.reading import open_recording, read_recording
 from bbci_online.runtime.run import Run
 from support.data import real
 from support.models import noise
@@ -120,6 +120,18 @@ def test_a_senders_drifting_clock_and_its_reset_are_corrected(path, restart_s):
         ((10, "a"), (1499, "b"), (1500, "c"), (2999, "d")),
         (1500,),
     )
+
+
+def test_a_drift_of_many_samples_between_two_computers_is_corrected(path):
+    file = XdfFile()
+    eeg, cues = file.stream("amp"), file.markers()
+    true = 20 + np.arange(30_000) / 100
+    own = 1000 + 1.0005 * true  # 15 samples by the end
+    for first in range(0, 30_000, 3000):
+        file.samples(eeg, SIGNAL, own[first : first + 3000])
+        file.offset(eeg, own[first], true[first] - own[first])
+    file.samples(cues, list("ab"), true[[10, 29_900]])
+    assert read_recording(file.save(path)).markers == ((10, "a"), (29_900, "b"))
 
 
 def test_stamps_in_unix_milliseconds_or_missing_do_no_harm(path):

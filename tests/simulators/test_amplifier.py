@@ -9,9 +9,9 @@ import pytest
 
 from bbci_online.acquisition import lsl
 from bbci_online.eeg.header import parse_header, source_of
-from bbci_simulators.amplifier import serving
-from bbci_simulators.faults import FAULTS, Fault, Header, Packet, spoil
-from bbci_simulators.user import simulated_user
+from bbci_simulators.live.amplifier import serving
+from bbci_simulators.live.faults import FAULTS, DeclaredHeader, Fault, Packet, with_faults
+from bbci_simulators.users.user import simulated_user
 from support.processes import stream_name, wait_for
 
 RATE_HZ = 200
@@ -103,9 +103,9 @@ def packet():
 
 
 def test_all_faults_at_once_keep_header_and_samples_in_step(packet):
-    header = Header(brain().channels, RATE_HZ)
+    header = DeclaredHeader(brain().channels, RATE_HZ)
     for fault in FAULTS.values():
-        header, packet = fault.header(header), spoil(packet, [fault])
+        header, packet = fault.header(header), with_faults(packet, [fault])
         assert packet.samples.shape == (len(packet.stamps), len(header.labels))
 
 
@@ -123,11 +123,11 @@ def test_all_faults_at_once_keep_header_and_samples_in_step(packet):
     ],
 )
 def test_a_fault_shows_in_the_samples(packet, name, shows):
-    assert shows(spoil(packet, [FAULTS[name]]).samples)
+    assert shows(with_faults(packet, [FAULTS[name]]).samples)
     assert not shows(packet.samples)
 
 
 @pytest.mark.parametrize(("name", "unit_s"), [("unix-seconds", 1), ("unix-milliseconds", 1e-3)])
 def test_unix_stamps_tell_the_time_of_day(name, unit_s):
     now = Packet(np.zeros((1, 8)), np.array([lsl.now()]), np.zeros(1), np.zeros(1), 0)
-    assert unit_s * spoil(now, [FAULTS[name]]).stamps[0] == pytest.approx(time.time(), abs=60)
+    assert unit_s * with_faults(now, [FAULTS[name]]).stamps[0] == pytest.approx(time.time(), abs=60)

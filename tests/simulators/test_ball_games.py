@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import binomtest
 
 from bbci_calibration.training import train
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.calibration import simulated_calibration
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import play
 
 SMALL = {"channels": 16, "rate_hz": 100.0}

@@ -11,15 +11,15 @@ from bbci_calibration.training import train
 from bbci_feedback.game import find_game
 from bbci_online.decoding.results import Step
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import read_run
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
+from bbci_online.network.control import Rig
+from bbci_online.network.control_port import ControlPort
+from bbci_online.network.datagrams import Inbox
+from bbci_online.recording.journal import read_run
 from bbci_online.runtime.replay import Replay
-from bbci_online.wire.control import Rig
-from bbci_online.wire.control_port import ControlPort
-from bbci_online.wire.datagrams import Inbox
 from bbci_simulators import demos
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.calibration import simulated_calibration
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import ClosedLoop, calibrate, play
 
 SMALL = {"channels": 16, "rate_hz": 100.0}
@@ -53,7 +53,10 @@ def test_the_strong_user_hits_nine_in_ten_at_twenty_bits_a_minute(seed):
 
 def test_the_user_without_control_stays_at_chance():
     results = [cursor("none", seed).result for seed in SEEDS]
-    hits, decided = (sum(each["hits"] for each in results), sum(25 - each["timeouts"] for each in results))
+    hits, decided = (
+        sum(result["hits"] for result in results),
+        sum(25 - result["timeouts"] for result in results),
+    )
     assert decided > 25
     assert binomtest(hits, decided).pvalue > 0.05
 
@@ -88,20 +91,20 @@ def set_over_udp(run, changes):
 
 def test_a_wrong_bias_lowers_the_hit_rate_and_correcting_it_over_udp_restores_it(tmp_path):
     user, path = simulated_user("strong", 0, **SMALL), tmp_path / "run.xdf"
-    settings = {"trials": 40, "timeout_s": 6}
+    settings = {"trials": 80, "timeout_s": 6}
     with ClosedLoop(
         "cursor", user, model("strong", 0), settings=settings, params={"bias": 2}, record=path
     ) as loop:
-        while loop.driver.result()["trials"] < 20:
+        while loop.driver.result()["trials"] < 40:
             loop.tick()
         wrong = loop.driver.result()["hits"]
-        step = set_over_udp(loop.seats[0].run, {"bias": 0})
+        step = set_over_udp(loop.players[0].run, {"bias": 0})
         corrected = loop.finish().result["hits"] - wrong
 
-    assert wrong <= 13 and corrected >= 19
+    assert wrong <= 26 and corrected >= 36
     steps = read_run(path).steps
-    assert steps == [each for each in Replay(path) if isinstance(each, Step)]
-    assert [each.control[0] - each.raw[0] for each in steps[step - 1 : step + 1]] == pytest.approx([2, 0])
+    assert steps == [result for result in Replay(path) if isinstance(result, Step)]
+    assert [found.control[0] - found.raw[0] for found in steps[step - 1 : step + 1]] == pytest.approx([2, 0])
 
 
 def test_bias_adaptation_recovers_half_of_what_the_shift_costs():

@@ -7,9 +7,9 @@ from scipy.stats import binomtest
 
 from bbci_calibration.training import train
 from bbci_feedback.commands.replay import replay
-from bbci_online.files.journal import read_run
+from bbci_online.recording.journal import read_run
 from bbci_simulators.demos import played, trained
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import play
 
 CAP = {"channels": 16, "rate_hz": 100.0}
@@ -55,7 +55,7 @@ def test_replay_gives_the_decisions_of_the_run(tmp_path, game, settings):
     run(game, "strong", tmp_path / "run.xdf", **settings)
     recorded = read_run(tmp_path / "run.xdf")
     triggers = [label for _, label in recorded.markers if label.startswith(("key/", "flash/"))]
-    assert [each.marker for each in recorded.decisions] == triggers != []
+    assert [decision.marker for decision in recorded.decisions] == triggers != []
     replay(tmp_path / "run.xdf", verify=True)
 
 
@@ -86,10 +86,10 @@ def test_error_potentials_learned_from_a_run_mend_the_choices_of_the_next(with_e
 
 
 def test_error_potentials_mend_choices_in_the_tree_speller(with_errors):
-    settings = {"text": "brain", "correction": "repeat", "speed": 10.0, "hold_s": 0.3, "patience_s": 120}
-    outcome = play(
-        "speller", simulated_user("strong", session=2, **CAP), with_errors.model, settings=settings
-    )
+    settings = {"text": "a quick brown fox", "correction": "repeat", "speed": 10.0, "hold_s": 0.3}
+    user = simulated_user("strong", session=2, **CAP)
+    outcome = play("speller", user, with_errors.model, settings=settings | {"patience_s": 300})
     labels = [label for _, label in outcome.markers]
     undone = Counter(before for before, label in pairwise(labels) if label == "repeat")
-    assert undone["shown/wrong"] > 2 * undone["shown/correct"] + 2
+    assert undone["shown/wrong"] / labels.count("shown/wrong") > 0.25
+    assert undone["shown/correct"] / labels.count("shown/correct") < 0.12

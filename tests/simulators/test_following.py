@@ -5,28 +5,28 @@ from time import perf_counter
 
 import pytest
 
-from bbci_online.wire.control import Rig
-from bbci_online.wire.link import Link
-from bbci_simulators.amplifier import Amplifier
-from bbci_simulators.following import Follower
-from bbci_simulators.user import simulated_user
+from bbci_online.network.control import Rig
+from bbci_online.network.link import Link
+from bbci_simulators.live.amplifier import SimulatedAmplifier
+from bbci_simulators.live.user import LiveUser
+from bbci_simulators.users.user import simulated_user
 from support.processes import free_port, stream_name, wait_for
 
 
 def test_the_user_follows_one_game_after_another_and_its_keys_reach_the_feedback(bbci, capsys):
     user, rig = simulated_user(channels=8, rate_hz=100), Rig(free_port())
     with (
-        closing(Amplifier(user.brain, stream_name())) as amplifier,
+        closing(SimulatedAmplifier(user.brain, stream_name())) as amplifier,
         Link(rig, ("scene",)) as eyes,
         Link(rig, ("key",)) as screen,
     ):
         bbci.start("run", "--stream", amplifier.name, "--port", rig.port, "--no-record")
-        follower, keys, said = Follower(user, amplifier, eyes), [], []
+        live_user, keys, said = LiveUser(user, amplifier, eyes), [], []
 
         def show(game, scene, until):
             def frame():
                 screen.send_scene(game, scene, perf_counter())
-                follower.step()
+                live_user.step()
                 keys.extend(body for topic, body in screen.receive() if topic == "key")
                 said.extend(capsys.readouterr().err.splitlines())
                 return until()

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from bbci_online.errors import BbciError
-from bbci_simulators.head import BRAIN, SKULL, SKULL_CONDUCTIVITY, Dipole, Head, cap, lead_field
+from bbci_simulators.signal.head import BRAIN, SKULL, SKULL_CONDUCTIVITY, Dipole, Head, cap, lead_field
 
 
 def test_the_lead_field_is_that_of_mnes_sphere_model():

@@ -8,11 +8,11 @@ from bbci_calibration.training import train
 from bbci_online.eeg.markers import Marker
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
 from bbci_simulators import demos
-from bbci_simulators.brain import State
-from bbci_simulators.participants import Recorded
-from bbci_simulators.user import recorded_user
+from bbci_simulators.demos.participants import RecordedParticipant
+from bbci_simulators.signal.brain import MentalState
+from bbci_simulators.users.user import recorded_user
 from support.data import real
 
 CLASSES = "fists=T1,feet=T2"
@@ -35,7 +35,7 @@ def noise(sides):
 def switching(user, count):
     """Changes between left and right every 2 s, and returns the samples at which that takes effect."""
     for change in range(count):
-        user.brain.enter(State(("left", "right")[change % 2]), 2.0 * change + 2)
+        user.brain.enter(MentalState(("left", "right")[change % 2]), 2.0 * change + 2)
     return 200 * np.arange(1, count + 1)
 
 
@@ -94,8 +94,8 @@ def test_with_its_labels_shuffled_that_run_steers_nothing(person):
 def test_the_demo_never_splices_what_the_model_learned_from():
     path = real("physionet/S001R06.edf")
     with pytest.raises(BbciError, match="both train and test"):
-        Recorded.of("cursor", [path, path], CLASSES, 0)
-    single = Recorded.of("cursor", [path], CLASSES, 0)
+        RecordedParticipant.of("cursor", [path, path], CLASSES, 0)
+    single = RecordedParticipant.of("cursor", [path], CLASSES, 0)
     whole = np.vstack([single.earlier[0].signal, single.last.signal])
     np.testing.assert_array_equal(whole, read_recording(path).signal)
 

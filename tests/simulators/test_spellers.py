@@ -8,12 +8,13 @@ import pytest
 from scipy.stats import binomtest, fisher_exact
 
 from bbci_calibration.training import train
-from bbci_online.files.journal import read_run
-from bbci_simulators.calibration import simulated_calibration
+from bbci_online.recording.journal import read_run
+from bbci_simulators.behavior import search
+from bbci_simulators.behavior.spelling import SENTENCE
 from bbci_simulators.demos import played
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.calibration import simulated_calibration
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import play
-from bbci_simulators.writer import SENTENCE
 
 MONTAGE = {"channels": 16, "rate_hz": 100.0}
 SPELLERS = ("speller", "hexospell")
@@ -55,6 +56,7 @@ def test_three_classes_write_with_a_basket_each():
 
 def test_error_potentials_learned_in_the_speller_flip_its_wrong_choices(tmp_path):
     hasty = {"text": SENTENCE, "patience_s": 3600, "speed": 10, "hold_s": 0.6, "show_s": 0.8}
+    hasty["prediction"] = False  # there is no time to search
     imagery, record = model("strong", 0, ("left", "right")), tmp_path / "run.xdf"
     play(
         "speller", simulated_user("strong", 0, **MONTAGE), imagery, settings=hasty, record=record, limit_s=400
@@ -71,9 +73,36 @@ def test_error_potentials_learned_in_the_speller_flip_its_wrong_choices(tmp_path
 
 def test_free_spelling_is_in_the_recording_letter_by_letter(tmp_path):
     user, decoder = simulated_user("strong", 1, **MONTAGE), model("strong", 1, ("left", "right"))
-    typed = play("hexospell", user, decoder, record=tmp_path / "run.xdf", limit_s=60).result["typed"]
+    outcome = play("hexospell", user, decoder, settings={"words": 0}, record=tmp_path / "run.xdf", limit_s=60)
+    typed = outcome.result["typed"]
     run = read_run(tmp_path / "run.xdf")
     assert len(typed) > 2
     assert SENTENCE.startswith(typed)
     assert {scene["typed"] for *_, scene in run.scenes} >= {typed[:at] for at in range(len(typed) + 1)}
     assert {"typed/T", "typed/H", "typed/E", "choice"} <= {marker.label for marker in run.markers}
+
+
+@pytest.mark.parametrize("game", SPELLERS)
+def test_prediction_is_much_quicker_although_each_new_layout_is_searched(game, monkeypatch):
+    def seconds(**settings):
+        result = write(game, "strong", 0, text="Please open the window.", **settings).result
+        assert result["typed"] == "PLEASE OPEN THE WINDOW."
+        return result["seconds"]
+
+    searching, known_by_heart = seconds(), seconds(prediction=False)
+    assert searching < known_by_heart / 1.4
+    monkeypatch.setattr(search, "LOOK_S", 0.0)
+    monkeypatch.setattr(search, "WORD_S", 0.0)
+    assert seconds() < searching - 2
+
+
+def test_a_search_lasts_for_one_look_and_each_new_word_but_a_fixed_layout_needs_none():
+    def searched_s(user, start_s, **scene):
+        scene = {"typed": "", "labels": {}, "predicts": True, "fields": ["AB", "C"]} | scene
+        return sum(user.is_going_on(scene, start_s + (tick + 0.5) / 100) for tick in range(300)) / 100
+
+    user, words = search.Search(), {"1": "AND", "2": "BUT"}
+    assert searched_s(user, 0, labels=words) == pytest.approx(0.7, abs=0.011)
+    assert searched_s(user, 3, labels=words) == 0
+    assert searched_s(user, 6, labels=words, fields=["A", "B"]) == pytest.approx(0.3, abs=0.011)
+    assert searched_s(user, 9, typed="A", predicts=False) == 0

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy.signal import butter, hilbert, sosfiltfilt, welch
 
 from bbci_online.errors import BbciError
-from bbci_simulators.brain import Potential
-from bbci_simulators.calibration import simulated_calibration
-from bbci_simulators.head import Dipole
-from bbci_simulators.person import Person
-from bbci_simulators.user import simulated_user
+from bbci_simulators.signal.brain import Potential
+from bbci_simulators.signal.head import Dipole
+from bbci_simulators.signal.person import Person
+from bbci_simulators.users.calibration import simulated_calibration
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import calibrate
 
 CAP = ("Fp1", "F7", "F8", "C3", "Cz", "C4", "Pz", "PO3")

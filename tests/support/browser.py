@@ -63,3 +63,15 @@ def field(page, name):
 def enter(page, name, text):
     field(page, name).fill(text)
     field(page, name).press("Enter")
+
+
+def is_wholly_visible(locator):
+    """Whether its text lies inside the window, uncut and uncovered."""
+    return locator.evaluate(
+        """element => {
+            const box = element.getBoundingClientRect();
+            const shown = document.elementFromPoint(box.left + 2, box.bottom - 2);
+            const fits = element.scrollWidth <= element.clientWidth && box.right <= innerWidth;
+            return fits && box.top >= 0 && element.contains(shown);
+        }"""
+    )

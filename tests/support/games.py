@@ -13,8 +13,8 @@ def driver_of(game, model_classes=("left", "right"), seed=0, **changes):
 
 def steering(*values, valid=True, **more):
     """Inputs with one value, or one dict of outputs, for each player."""
-    outputs = (each if isinstance(each, dict) else {"control": each} for each in values)
-    return Inputs(tuple(Control(each, valid) for each in outputs), **more)
+    outputs = (value if isinstance(value, dict) else {"control": value} for value in values)
+    return Inputs(tuple(Control(values_by_name, valid) for values_by_name in outputs), **more)
 
 
 def play(driver, inputs, *, until=None, limit_s=3600, dt_s=DT_S):

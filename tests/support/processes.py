@@ -1,18 +1,29 @@
 """Real `bbci` processes, free ports, and waiting on conditions."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from itertools import cycle, islice
 from secrets import token_hex
+
+from support.ending import OWN_TERMINAL, ask_to_end
+
+# Below the ports that a system gives out by itself, and apart for each worker: or another socket could take
+# a port before the process that it is meant for has started.
+_FIRST_PORT = 20_000 + 500 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 24)
+_PORTS = islice(cycle(range(_FIRST_PORT, _FIRST_PORT + 500)), os.getpid() % 500, None)
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in islice(_PORTS, 500):
+        with socket.socket(socket.AF_INET, kind) as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def stream_name():
@@ -41,7 +52,7 @@ class Commands:
     def __exit__(self, *_):
         self.closing.close()
         for process in self._started:
-            process.terminate()
+            ask_to_end(process)
         for process in self._started:
             try:
                 process.wait(10)
@@ -73,7 +84,7 @@ class Commands:
     def start_program(self, *line):
         log = self.folder / f"process-{len(self._started)}.log"
         with log.open("wb") as file:
-            process = subprocess.Popen(line, cwd=self.folder, stdout=file, stderr=file)
+            process = subprocess.Popen(line, cwd=self.folder, stdout=file, stderr=file, **OWN_TERMINAL)
         process.log = log
         self._started.append(process)
         return process

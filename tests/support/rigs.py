@@ -1,7 +1,6 @@
 """A real loop in a process of its own, fed over real LSL by the test."""
 
 import json
-import signal
 import socket
 from contextlib import suppress
 
@@ -10,8 +9,9 @@ import pyxdf
 
 from bbci_online.acquisition import lsl
 from bbci_online.decoding.model_file import save_model
-from bbci_online.wire.control import NoAnswer, Rig
-from bbci_online.wire.link import Link
+from bbci_online.network.control import NoAnswer, Rig
+from bbci_online.network.link import Link
+from support.ending import ask_to_end
 from support.models import CHANNELS, power_model
 from support.processes import free_port, stream_name, wait_for
 
@@ -103,7 +103,7 @@ class Loop:
         return message
 
     def stop(self):
-        self.process.send_signal(signal.SIGTERM)
+        ask_to_end(self.process)
         assert self.process.wait(20) == 0, self.process.log.read_text()
         return self.record
 

@@ -30,20 +30,20 @@ def true_erd(number, states):
     return damping(0 * states if number == 2 else states) - 1
 
 
-def erp_mixture(size=0.8, seed=0, trials=100, samples=200):
-    """Section 5.3.1: an ERP, a 10 Hz rhythm, white and 1/f noise in three channels, at 200 Hz."""
+def erp_mixture(size=0.8, seed=0, trials=100, rate_hz=200):
+    """Section 5.3.1: an ERP, a 10 Hz rhythm, white and 1/f noise in three channels. Trials last 1 s."""
     random = np.random.default_rng(seed)
-    time = np.arange(samples) / 200
+    time = np.arange(rate_hz) / rate_hz
     erp = np.exp(-(((time - 0.3) / 0.04) ** 2)) - 0.6 * np.exp(-(((time - 0.18) / 0.025) ** 2))
-    noise = random.normal(size=(3, trials * samples))
-    rhythm = sosfilt(butter(2, (9, 11), "bandpass", fs=200, output="sos"), noise[0])
+    noise = random.normal(size=(3, trials * rate_hz))
+    rhythm = sosfilt(butter(2, (9, 11), "bandpass", fs=rate_hz, output="sos"), noise[0])
     spectrum = np.fft.rfft(noise[2])
     pink = np.fft.irfft(spectrum / np.sqrt(1 + np.arange(len(spectrum))))
     sources = np.array([np.tile(erp, trials), rhythm, noise[1], pink])
     sources = (sources - sources.mean(axis=1, keepdims=True)) / sources.std(axis=1, keepdims=True)
     sources[0] *= size
     mixed = LEMM_MIXING / np.linalg.norm(LEMM_MIXING, axis=0) @ sources
-    return mixed.reshape(3, trials, samples).transpose(1, 0, 2)
+    return mixed.reshape(3, trials, rate_hz).transpose(1, 0, 2)
 
 
 def planted(source, channels=8, seed=0, noise=1.0):

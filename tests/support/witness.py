@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from bbci_online.acquisition import lsl
-from bbci_online.acquisition.outlets import marker_outlet, signal_outlet
+from bbci_online.acquisition.lsl.outlets import marker_outlet, signal_outlet
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
-from bbci_online.wire.control import Rig
-from bbci_online.wire.link import Link
+from bbci_online.network.control import Rig
+from bbci_online.network.link import Link
 
 RATE_HZ = 500
 CHANNELS = ("Time", "C3", "C4")

@@ -7,6 +7,19 @@ import pygame
 from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.frame import draw_frame
 from bbci_feedback.rules import Control, Inputs
+from bbci_feedback.spelling.codings import best_field, nearest_goal
+from bbci_feedback.spelling.keys import wanted_keys
+from bbci_feedback.spelling.rules import shown_fields
+
+
+def field_for(scene, keys):
+    """The field on the way to the first of `keys` that can still be reached."""
+    fields = shown_fields(scene)
+    return best_field(fields, nearest_goal(fields, keys))
+
+
+def field_towards(scene, text):
+    return field_for(scene, wanted_keys(text, scene))
 
 
 def tick(driver, outputs, *, decisions=(), dt_s=0.04):

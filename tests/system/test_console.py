@@ -2,7 +2,8 @@
 
 import http.client
 import threading
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from time import perf_counter
 from urllib.parse import urlsplit
 
@@ -12,9 +13,23 @@ import pytest
 from playwright.sync_api import expect
 
 from bbci_online.decoding.model_file import load_model
-from bbci_online.files.journal import read_run
-from bbci_online.wire.link import Link
-from support.browser import SIZE, button, chromium, enter, field, find_chromium, printed_address
+from bbci_online.network.bus import Bus
+from bbci_online.network.control_port import ControlPort
+from bbci_online.network.datagrams import Inbox, encode
+from bbci_online.network.link import Link
+from bbci_online.processes.ports import LOOPBACK
+from bbci_online.recording.journal import read_run
+from support.browser import (
+    SIZE,
+    button,
+    chromium,
+    enter,
+    field,
+    find_chromium,
+    is_wholly_visible,
+    printed_address,
+)
+from support.ending import ask_to_end, pythons_under
 from support.models import noise
 from support.processes import stream_name, wait_for
 from support.rigs import Loop, Sender
@@ -79,10 +94,12 @@ def test_an_operator_tunes_watches_and_is_warned(bbci):
     the_page_returns_and_stops_the_feedback(page, loop)
     over.set()
     amplifier.join()
+    status = loop.status(lambda status: True)
     loop.process.kill()
     expect(alarm(page, "Loop lost")).to_be_visible()
     expect(page).to_have_title("Loop lost · BBCI console")
     expect(field(page, "bias")).to_be_disabled()
+    many_problems_are_all_legible(page, loop, status)
 
     run = read_run(loop.record)
     assert (run.of_kind("set")[0]["step"], run.of_kind("set")[0]["changes"]) == (step, {"bias": 0.5})
@@ -103,8 +120,12 @@ def foreign_callers_are_refused(console, address):
     for foreign in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
         assert status("/", **foreign) == status(bus, **foreign, **UPGRADE) == 403
     assert status("/report/..%2Frun.xdf") == status("/report/run.xdf") == 404
-    listening = [each for each in psutil.Process(console.pid).net_connections() if each.status == "LISTEN"]
-    assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
+    listening = [
+        connection
+        for connection in psutil.Process(console.pid).net_connections()
+        if connection.status == "LISTEN"
+    ]
+    assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
 
 
 def the_bias_shifts_the_control_signal(page, loop):
@@ -162,7 +183,11 @@ def the_feedback_is_started_set_and_paused(page, loop, bbci):
     expect(page.get_by_text("cursor, paused")).to_be_visible()
     values = loop.status(lambda status: status["feedback"]["values"]["paused"])["feedback"]["values"]
     assert (values["trials"], values["speed"]) == (77, 1.5)
-    assert page.evaluate("document.documentElement.scrollHeight") <= SIZE["height"]
+    banner = "document.querySelector('.banner').offsetHeight"  # it also names the streams of other tests
+    assert (
+        page.evaluate(f"document.documentElement.scrollHeight - Math.max(0, {banner} - 150)")
+        <= SIZE["height"]
+    )
 
 
 def adaptation_is_switched_shown_and_saved(page, loop, bbci):
@@ -188,8 +213,8 @@ def bad_electrodes_are_marked(page):
 
 
 def closing_the_console_disturbs_nothing(console, loop):
-    (screen,) = [each for each in psutil.Process(console.pid).children() if "feedback" in each.cmdline()]
-    console.terminate()
+    (screen,) = [process for process in pythons_under(console) if "feedback" in process.cmdline()]
+    ask_to_end(console)
     assert console.wait(20) == 0
     loop.wait_samples(loop.state()["samples"] + 20)
     assert screen.status() != psutil.STATUS_ZOMBIE and loop.rig.get()["feedback.paused"]
@@ -198,6 +223,45 @@ def closing_the_console_disturbs_nothing(console, loop):
 def the_page_returns_and_stops_the_feedback(page, loop):
     button(page, "Stop").click()
     wait_for(lambda: "feedback.paused" not in loop.rig.get())
+
+
+@contextmanager
+def loop_that_only_reports(port, status):
+    """Stands in for a loop, with more going wrong at once than a test can bring about."""
+    bus, inbox, over = Bus(LOOPBACK, None), Inbox(LOOPBACK, port, purpose="", flag=""), threading.Event()
+    control = ControlPort(lambda _: {"loop": "stand-in", "bus": bus.ports, "clock": perf_counter()})
+
+    def answer():
+        for data, address in inbox:
+            inbox.answer(control.answer(data), address)
+
+    def report():
+        while not over.wait(0.1):
+            bus.publish("status", encode(status))
+
+    with closing(bus), closing(inbox), ThreadPoolExecutor() as threads:
+        threads.submit(answer), threads.submit(report)
+        try:
+            yield
+        finally:
+            over.set()
+            inbox.stop()
+
+
+def many_problems_are_all_legible(page, loop, status):
+    long = "C3, Cz and 20 more are at the amplifier's limit. Check these electrodes and the ground. " * 3
+    alarms = {
+        "stream": "It is silent.",
+        "disk": "D:/" + "x" * 200,
+        "last recording": MARKUP,
+        "channels": long,
+    }
+    warnings = {f"kind {number}": f"Warning {number} of six. {long * (number == 2)}" for number in range(6)}
+    with loop_that_only_reports(loop.port, status | {"alarms": alarms, "warnings": warnings}):
+        expect(page.get_by_role("alert")).to_have_count(len(alarms))
+        for text in (*alarms.values(), *warnings.values()):
+            assert is_wholly_visible(page.locator(".banner").get_by_text(text.strip(), exact=True)), text
+        assert page.locator(".view:visible").bounding_box()["height"] > 500  # the panels are not squeezed
 
 
 def test_off_loopback_the_console_needs_a_key(bbci):

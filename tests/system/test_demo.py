@@ -1,7 +1,5 @@
 import json
-import os
 import re
-import signal
 import socket
 from contextlib import ExitStack, suppress
 
@@ -11,12 +9,13 @@ import pytest
 from bbci_feedback.driver import Driver
 from bbci_feedback.game import GAMES, built_in, named_game
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import read_run
-from bbci_online.wire.control import DEFAULT_PORT
+from bbci_online.network.control import DEFAULT_PORT
+from bbci_online.recording.journal import read_run
 from bbci_simulators.commands.demo import demo
 from bbci_simulators.commands.simulate import simulate
-from bbci_simulators.player import find_demo, find_player
+from bbci_simulators.players import find_demo, find_player
 from support.data import ROOT
+from support.ending import ask_to_end, has_ended, pythons_under
 from support.processes import wait_for
 
 
@@ -30,18 +29,12 @@ def text(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
-
-
 @pytest.mark.parametrize("name", built_in(GAMES))
 def test_every_feedback_has_a_demo_whose_settings_its_games_accept(name):
-    recipe = find_demo(name)
-    assert find_player(name).has_feedback and not find_player(recipe.paradigm).has_feedback
-    assert not Driver(named_game(name), {**recipe.settings, **recipe.live}).finished
-    assert not Driver(named_game(recipe.paradigm), recipe.calibration).finished
+    setup = find_demo(name)
+    assert find_player(name).has_feedback and not find_player(setup.paradigm).has_feedback
+    assert not Driver(named_game(name), {**setup.settings, **setup.live}).finished
+    assert not Driver(named_game(setup.paradigm), setup.calibration).finished
 
 
 def test_the_fast_demo_leaves_three_files_and_a_run_that_verifies(bbci, tmp_path):
@@ -56,16 +49,15 @@ def test_the_fast_demo_leaves_three_files_and_a_run_that_verifies(bbci, tmp_path
         demo(fast=True, out=folder)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM to catch")
 def test_the_live_demo_plays_in_four_processes_beside_a_taken_port_and_sigterm_ends_them_all(bbci, tmp_path):
     with ExitStack() as stack:
         with suppress(OSError):  # then it is taken already
             stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", DEFAULT_PORT))
         process = bbci.start("demo", "--out", "live", "--set", "countdown_s=0")
         wait_for(lambda: "trials 1," in process.log.read_text(encoding="utf-8") or process.poll(), 100)
-    children = psutil.Process(process.pid).children(recursive=True)
+    children = pythons_under(process)
     commands = {word for child in children for word in child.cmdline()}
-    process.send_signal(signal.SIGTERM)
+    ask_to_end(process)
     process.wait(60)
 
     assert {"simulate", "run", "feedback", "console"} <= commands
@@ -99,12 +91,12 @@ def test_a_plugin_brings_its_own_player_and_demo(tmp_path, monkeypatch, capsys):
     [
         ("cursr", {}, "Did you mean 'cursor'"),
         ("imagery", {}, "Unknown feedback"),
-        ("cursor", {"user": "super"}, "strong, average, weak, none"),
+        ("cursor", {"user": "super"}, "strong, average, typical, weak, none"),
         ("cursor", {"seed": -1}, "0 or more"),
         ("cursor", {"changes": ["trails=3"]}, "Did you mean 'trials'"),
         ("cursor", {"changes": ["integration=0"]}, "integration must be"),
         ("cursor", {"classes": "a,b"}, "--recorded"),
-        ("p300", {"recorded": ["run.edf"]}, "only imagery"),
+        ("arm", {"recorded": ["run.edf"]}, "only imagery"),
     ],
 )
 def test_a_demo_that_cannot_be_is_refused_before_it_writes(tmp_path, name, arguments, message):
@@ -120,7 +112,7 @@ def test_a_demo_that_cannot_be_is_refused_before_it_writes(tmp_path, name, argum
         ({"channels": "300"}, "8 to 256"),
         ({"channels": "C3,,C4"}, "no electrode"),
         ({"rate": 5000.0}, "100 to 2000"),
-        ({"seat": 3}, "--seat"),
+        ({"player": 3}, "--player"),
         ({"recorded": "run.edf", "rate": 100.0}, "Leave them out"),
     ],
 )

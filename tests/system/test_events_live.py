@@ -1,7 +1,7 @@
 import json
 
 from bbci_feedback.commands.replay import replay
-from bbci_online.files.journal import read_run
+from bbci_online.recording.journal import read_run
 from bbci_simulators.commands.demo import demo
 
 
@@ -14,5 +14,5 @@ def test_in_real_processes_each_key_press_gets_one_decision_that_replay_repeats(
     run = read_run(tmp_path / "feedback.xdf")
     presses = [marker for marker in run.markers if marker.label.startswith("key/")]
     assert json.loads(capsys.readouterr().out)["trials"] == len(presses) == 2
-    assert [(each.sample, each.marker) for each in run.decisions if each.valid] == presses
+    assert [(decision.sample, decision.marker) for decision in run.decisions if decision.valid] == presses
     replay(tmp_path / "feedback.xdf", verify=True)

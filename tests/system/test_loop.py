@@ -14,16 +14,15 @@ from bbci_online.acquisition import lsl
 from bbci_online.decoding.engine import Engine
 from bbci_online.decoding.model_file import load_model, save_model
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import read_run
-from bbci_online.files.recorder import Delay
+from bbci_online.network.link import Link
+from bbci_online.recording.journal import read_run
+from bbci_online.recording.recorder import Delay
 from bbci_online.settings import setting
-from bbci_online.wire.link import Link
 from support.models import noise, power_model
 from support.processes import free_port, stream_name, wait_for
 from support.rigs import Loop, Sender, xdf_streams
 
 SIGNAL = noise(1200)
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 def ask(port, data):
@@ -163,7 +162,6 @@ def test_outputs_go_to_lsl_and_pyff_and_markers_come_by_udp(bbci):
     assert read_run(loop.stop()).markers == list(zip(samples, ["S  1", "Übung 2"], strict=True))
 
 
-@posix_only
 def test_after_kill_the_recording_lacks_under_a_second_and_verifies(bbci):
     sender = Sender()
     loop = Loop(bbci, sender.name)
@@ -178,7 +176,7 @@ def test_after_kill_the_recording_lacks_under_a_second_and_verifies(bbci):
     np.testing.assert_array_equal(written, SIGNAL[: max(len(written), 900)])
 
 
-@posix_only
+@pytest.mark.skipif(sys.platform == "win32", reason="it freezes the loop with a POSIX signal")
 def test_after_a_stall_all_is_recorded_and_the_newest_output_is_current(bbci):
     sender = Sender()
     loop = Loop(bbci, sender.name)

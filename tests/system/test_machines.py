@@ -10,8 +10,8 @@ import pytest
 
 from bbci_online.decoding.model_file import save_model
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import read_run
-from bbci_online.wire.keys import write_key
+from bbci_online.network.keys import write_key
+from bbci_online.recording.journal import read_run
 from support import witness
 from support.models import power_model
 from support.network import Network, ip
@@ -24,6 +24,31 @@ def recorded(path):
         return read_run(path)
 
 
+# As liblsl 1.16 looks for streams on its own machine: on the one port that all outlets share.
+OLD_SEARCH = r"""
+import contextlib, socket
+from bbci_online.acquisition.lsl.outlets import marker_outlet
+outlet = marker_outlet("another")
+client, found = socket.socket(socket.AF_INET, socket.SOCK_DGRAM), b""
+client.bind(("127.0.0.1", 0))
+client.settimeout(0.2)
+while not (b"<type>EEG<" in found and b"<type>Markers<" in found):
+    query = f"LSL:shortinfo\r\nsession_id='default'\r\n{client.getsockname()[1]} 1\r\n"
+    client.sendto(query.encode(), ("127.0.0.1", 16571))
+    with contextlib.suppress(TimeoutError):
+        while True:
+            found += client.recv(65536)
+"""
+# As with liblsl before 1.17.7, which takes its configuration only from a file.
+OLD_LIBRARY = """
+import pylsl, types
+pylsl.util.lib = types.SimpleNamespace(lsl_protocol_version=pylsl.util.lib.lsl_protocol_version)
+from bbci_online.acquisition.lsl.discovery import find_streams
+while not find_streams():
+    pass
+"""
+
+
 def test_by_default_no_packet_leaves_the_machine(bbci):
     with Network("lab") as network:
         lab = network.on("lab")
@@ -34,6 +59,8 @@ def test_by_default_no_packet_leaves_the_machine(bbci):
         wait_for(lambda: (run := recorded(bbci.folder / "run.xdf")) and run.scenes)
         wait_for(lambda: "http://127.0.0.1" in console.log.read_text())
         assert bbci.start("streams", prefix=lab).wait(30) == 0
+        for program in (OLD_SEARCH, OLD_LIBRARY):
+            assert bbci.start_program(*lab, sys.executable, "-c", program).wait(30) == 0
         assert network.packets_sent("lab") == 0
         listening = ip(*lab[1:4], "ss", "-Htlnp").splitlines()
         ours = [

@@ -4,8 +4,9 @@ import mne
 import numpy as np
 
 from bbci_online import Rig, read_run
-from bbci_online.wire.control import NoAnswer
+from bbci_online.network.control import NoAnswer
 from support.data import real
+from support.ending import ask_to_end
 from support.processes import free_port, stream_name, wait_for
 from support.rigs import xdf_streams
 
@@ -31,7 +32,7 @@ def test_a_recorded_person_drives_the_cursor_and_the_run_verifies(bbci):
     wait_for(lambda: state()["samples"] > 6000)
     step = Rig(port).set({"bias": 0.3})
     assert amplifier.wait(60) == 0
-    loop.terminate()
+    ask_to_end(loop)
     assert loop.wait(30) == 0
 
     raw, run = mne.io.read_raw_edf(test_run, verbose="error"), read_run(bbci.folder / "run.xdf")

@@ -9,7 +9,6 @@ import pytest
 from bbci_calibration.reports import write_run_report
 from bbci_feedback import Canvas, find_game
 from bbci_feedback.drawing.frame import draw_frame
-from bbci_feedback.game import GAMES, PARADIGMS, built_in
 from bbci_online import Replay, load_model, read_recording, read_run
 from support.data import ROOT
 
@@ -47,7 +46,7 @@ def test_a_released_game_is_reported(tmp_path):
     assert (summary["trials"], summary["hits"]) == (3, 3)
 
 
-@pytest.mark.parametrize("game", [*built_in(GAMES), *built_in(PARADIGMS)])
+@pytest.mark.parametrize("game", sorted({shown["game"] for shown in SCENES}))
 def test_released_scenes_are_drawn(game):
     pictures = set()
     for scene in (each["scene"] for each in SCENES if each["game"] == game):

@@ -8,9 +8,10 @@ import pytest
 
 from bbci_calibration.commands.calibrate import calibrate
 from bbci_online.errors import BbciError
-from bbci_online.files.journal import read_run
-from bbci_online.files.recorder import Delay
-from bbci_online.wire.link import Link
+from bbci_online.network.link import Link
+from bbci_online.recording.journal import read_run
+from bbci_online.recording.recorder import Delay
+from support.ending import ask_to_end
 from support.models import noise
 from support.processes import free_port, wait_for
 from support.rigs import Loop, Sender, xdf_streams
@@ -40,7 +41,7 @@ def stream():
 
 
 def flags(changes):
-    return [f"--set={each}" for each in changes]
+    return [f"--set={change}" for change in changes]
 
 
 def result_of(process):
@@ -84,7 +85,9 @@ def test_the_cursor_and_then_a_labs_own_game_are_steered_tuned_and_recorded(bbci
     )
     assert labels[12:] == ["point"] * points
     assert {game for _, game, _ in run.scenes} == {"cursor", "neurofeedback"}
-    assert [each for each in run.of_kind("feedback") if each["game"] == "cursor"][-1]["result"]["hits"] == 2
+    assert [entry for entry in run.of_kind("feedback") if entry["game"] == "cursor"][-1]["result"][
+        "hits"
+    ] == 2
     assert len(run.delays[Delay.FLIP]) > 5
 
 
@@ -95,14 +98,14 @@ def test_two_players_play_on_after_one_loop_is_killed_and_restarted(bbci, stream
     with Link(first.rig, ["scene"]) as link:
         scene_on(link, lambda scene: scene["rackets"] == [0.7, 0.7] and scene["score"]["trials"])
         second.process.kill()
-        held = scene_on(link, lambda scene: str(second.port) in scene.get("notice", {}).get("text", ""))
+        held = scene_on(link, lambda scene: str(second.port) in scene.get("notice", {}).get("reason", ""))
         again = Loop(bbci, stream, *LEFTWARD, record="again.xdf", port=second.port)
         resumed = scene_on(link, lambda scene: "notice" not in scene)
         assert resumed["score"]["trials"] - held["score"]["trials"] in (0, 1)
         balls = held["score"]["trials"] + 2
         scene_on(link, lambda scene: scene["rackets"] == [0.7, -0.7] and scene["score"]["trials"] >= balls)
     assert "feedback.ball_speed" in again.rig.get()
-    game.terminate()
+    ask_to_end(game)
     assert result_of(game)["trials"] >= balls
     assert read_run(again.stop()).markers
 

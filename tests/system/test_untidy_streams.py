@@ -1,7 +1,5 @@
 """What real amplifiers send, over real LSL, into a real loop."""
 
-import signal
-import sys
 import time
 
 import numpy as np
@@ -9,12 +7,14 @@ import pytest
 import pyxdf
 
 from bbci_online.acquisition import lsl
+from bbci_online.acquisition.lsl.outlets import OWNER_PREFIX
 from bbci_online.decoding.engine import Engine
 from bbci_online.decoding.model_file import save_model
-from bbci_online.files.journal import read_run
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
+from bbci_online.network.link import Link
+from bbci_online.recording.journal import read_run
 from bbci_online.runtime.replay import Replay
-from bbci_online.wire.link import Link
+from support.ending import press_ctrl_c
 from support.models import CHANNELS, noise, power_model
 from support.processes import free_port, stream_name, wait_for
 from support.rigs import Loop, Sender, xdf_streams
@@ -41,11 +41,13 @@ def labels_in(path):
 
 
 class MarkerSender:
-    """Other tests' loops leave it alone, since its type is not Markers; ours is given its name."""
+    """It says that it belongs to another EEG, so only the loop that is given its name reads it."""
 
     def __init__(self, number_format="string"):
         pylsl, self.name = lsl.library(), stream_name()
-        self.outlet = pylsl.StreamOutlet(pylsl.StreamInfo(self.name, "Cues", 1, 0, number_format, self.name))
+        self.outlet = pylsl.StreamOutlet(
+            pylsl.StreamInfo(self.name, "Cues", 1, 0, number_format, OWNER_PREFIX + self.name)
+        )
 
     def push(self, label, stamp):
         wait_for(self.outlet.have_consumers)
@@ -124,11 +126,23 @@ def test_a_gross_rate_mismatch_and_an_implausible_amplitude_are_reported_not_men
     np.testing.assert_array_equal(xdf_streams(loop.record, "EEG")[0]["time_series"][:50], 1e-6 * SIGNAL[:50])
 
 
-def test_another_rate_than_the_models_is_refused_with_both(bbci):
+def test_another_rate_is_resampled_with_a_notice_recorded_as_it_came_and_replayed_exactly(bbci):
     sender = Sender(rate_hz=250)
+    loop = Loop(bbci, sender.name)
+    sender.push(SIGNAL[:1000])
+    notice = loop.status(lambda status: status["samples"] == 1000)["warnings"]["resampling"]
+    assert "250 Hz" in notice and "100 Hz" in notice and "50 ms" in notice
+    assert len(finished(loop, 1000).steps) == 100
+    recording = read_recording(loop.record)
+    np.testing.assert_array_equal(recording.signal, SIGNAL[:1000])
+    assert recording.rate_hz == 250
+
+
+def test_a_rate_too_low_for_the_models_bands_is_refused(bbci):
+    sender = Sender(rate_hz=20)
     save_model(power_model(), bbci.folder / "m.bbci")
     message = bbci.refusal("run", "m.bbci", "--stream", sender.name, "--port", free_port())
-    assert "250 Hz" in message and "100 Hz" in message
+    assert "20 Hz" in message
 
 
 def test_markers_early_and_late_fall_by_their_stamps_though_the_clock_runs_slow(bbci):
@@ -161,7 +175,7 @@ def test_bursts_are_normal_but_gaps_and_jumps_are_counted_and_marked(bbci):
     loop = Loop(bbci, sender.name, "--markers", cues.name)
     sender.wait()
     stamps = sender.stamp(np.concatenate((np.arange(400) // 50 * 50 + 49, np.arange(400, 1200))))
-    stamps[800:] += 0.5
+    stamps[800:] += 2
     stamps[1000:] -= 3
     cues.push("inside a burst", sender.stamp(120))
     sender.push(SIGNAL[:400], stamps[:400])
@@ -171,9 +185,12 @@ def test_bursts_are_normal_but_gaps_and_jumps_are_counted_and_marked(bbci):
     health = loop.status(lambda status: status["samples"] == 1200)["health"]
     run = finished(loop, 1200)
     assert (health["gaps"], health["jumps"]) == (1, 1) and run.markers == [(120, "inside a burst")]
-    assert [(each["at"], each["seconds"]) for each in run.of_kind("break")] == [(800, pytest.approx(0.5))]
+    breaks = [(entry["sample"], entry["cause"], entry["seconds"]) for entry in run.of_kind("break")]
+    assert breaks == [(800, "gap", pytest.approx(2)), (1000, "jump", pytest.approx(-3))]
     assert [each["at"] for each in run.of_kind("jump")] == [1000]
-    assert [step.step for step in run.steps[9:] if not step.valid] == list(range(200, 209))
+    noticed = run.of_kind("break")[0]["at"] // 4  # among such bursts, a loss takes a moment to prove
+    invalid = [step.step for step in run.steps[9:] if not step.valid]
+    assert noticed < 210 and invalid == [*range(noticed, noticed + 9), *range(250, 259)]
     assert read_recording(loop.record).breaks == (800, 1000)
 
 
@@ -212,12 +229,11 @@ def test_two_streams_of_one_name_are_listed_and_a_source_id_chooses(bbci):
     assert finished(loop, 100).source.name == name
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_stream_that_sends_nothing_is_named_and_ctrl_c_works(bbci):
     sender = Sender()
     loop = Loop(bbci, sender.name)
     wait_for(lambda: "connected, no samples" in loop.process.log.read_text())
-    loop.process.send_signal(signal.SIGINT)
+    press_ctrl_c(loop.process)
     assert loop.process.wait(20) == 0 and not loop.record.exists()
 
 
@@ -249,7 +265,7 @@ def test_an_amplifier_that_returns_unfit_raises_an_alarm_and_is_recorded(bbci):
     sender.push(SIGNAL[:200])
     loop.wait_samples(200)
     sender.close()
-    sender = Sender(sender.name, rate_hz=250, source_id="")
+    sender = Sender(sender.name, rate_hz=20, source_id="")
     sender.push(SIGNAL[200:500])
-    assert "250 Hz" in loop.status(lambda status: status["samples"] == 500)["alarms"]["model"]
+    assert "20 Hz" in loop.status(lambda status: status["samples"] == 500)["alarms"]["model"]
     assert len(finished(loop, 500).steps) == 50

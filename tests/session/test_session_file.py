@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from bbci_feedback.driver import Driver
 from bbci_feedback.game import GAMES, built_in, find_game
-from bbci_online.commands.init import init
 from bbci_online.errors import BbciError
-from bbci_online.session.plan import Calibrate, Feedback, Train
-from bbci_online.session.plan_file import read_plan
-from bbci_online.wire.keys import find_key
+from bbci_online.network.keys import find_key
+from bbci_session.commands.init import init
+from bbci_session.session_file.reader import read_plan
+from bbci_session.session_file.schema import CalibrateStep, FeedbackStep, TrainStep, band_flag
 
 ROOT = Path(__file__).parents[2]
 RELEASED = ROOT / "tests" / "fixtures" / "session-1.yaml"
@@ -42,10 +42,10 @@ def test_init_writes_a_session_that_leads_to_each_application(tmp_path, source, 
     init(game, amplifier=source == "amplifier", out=tmp_path / "s.yaml")
     plan = read_plan(tmp_path / "s.yaml")
     assert (plan.simulator is None) == (source == "amplifier")
-    assert [step.feedback for step in plan.steps if isinstance(step, Feedback)][-1] == game
+    assert [step.feedback for step in plan.steps if isinstance(step, FeedbackStep)][-1] == game
     paradigm = {"arm": "selfpaced", "prediction": "selfpaced", "p300": "erp"}.get(game, "imagery")
-    assert [step.paradigm for step in plan.steps if isinstance(step, Train)] == [paradigm]
-    for step in (each for each in plan.steps if isinstance(each, Calibrate | Feedback)):
+    assert [step.paradigm for step in plan.steps if isinstance(step, TrainStep)] == [paradigm]
+    for step in (step for step in plan.steps if isinstance(step, CalibrateStep | FeedbackStep)):
         Driver(find_game(step.title.split()[1]), step.settings)  # the game's own rules take the settings too
 
 
@@ -100,6 +100,37 @@ def test_init_replaces_nothing_and_makes_a_key_that_opens(tmp_path):
         ("participant: !!python/object/apply:os.getcwd []\n" + PLAY, 1, "Tags"),
         ("participant:\xa0Ann\nport: 1\n" + PLAY, 1, "no-break space"),
         ("simulator: {faults: [flatt]}\n" + PLAY, 1, "Did you mean 'flat'"),
+        ("steps:\n  - calibrate\n  - train:\n    band: 13,8\n", 4, "the lower first"),
+        ("steps:\n  - calibrate\n  - train:\n    band: [8, 13, 30]\n", 4, "two frequencies"),
+        ("steps:\n  - calibrate\n  - train:\n    band: mu\n", 4, "not 'mu'"),
+        ("steps:\n  - calibrate\n  - train:\n    bad: {C3: flat}\n", 4, "bad must be text"),
+        ("steps:\n  - calibrate:\n    settings: {classes: left}\n", 3, "2 to 8 different names"),
+        ("steps:\n  - calibrate:\n    settings: {classes: 'a.b,c'}\n  - train\n", 4, "cannot name a class"),
+        ("steps:\n  - calibrate\n  - train:\n    classes: links,rechts\n", 4, "are left,right,foot"),
+        ("steps:\n  - calibrate\n  - train:\n    paradigm: erpp\n", 4, "Did you mean 'erp'"),
+        ("steps:\n  - calibrate: oddball\n  - train:\n    earlier: last\n", 4, "does not apply"),
+        ("steps:\n  - calibrate\n  - train:\n    earlier: lsat\n", 4, "a list of paths, last or all"),
+        ("steps:\n  - calibrate\n  - train:\n    data: feedback\n", 3, "Put a feedback step"),
+        ("model: [a]\n" + PLAY, 1, "a path, last, generic"),
+        ("steps:\n  - check:\n    days: 3-2\n", 3, "days must be"),
+        ("steps:\n  - calibrate\n  - {train: , days: 1}\n  - feedback\n", 4, "too early on day 2"),
+        ("steps:\n  - {check: , participants: P1}\n", 2, "under 'participants'"),
+        ("participants: [P1, P1]\n" + PLAY, 1, "twice"),
+        ("counterbalance: [a, b]\n" + PLAY, 1, "no condition 'a'"),
+        (
+            "counterbalance: [a, b]\nsteps: [{calibrate: , condition: a}, {train: , condition: b}]",
+            2,
+            "too early",
+        ),
+        (
+            "counterbalance: [a, b]\nsteps: [{rest: , condition: a}, {rest: , condition: b, days: 1}]",
+            1,
+            "day 2 has a",
+        ),
+        (PLAY + "    sham: reel\n", 5, "is no file"),
+        ("adjustable: [bais]\n" + PLAY, 1, "Did you mean 'bias'"),
+        ("steps:\n  - instruction\n", 2, "no text"),
+        ("steps:\n  - rest: shut\n", 2, "'open' or 'closed'"),
         ("", 1, "no steps"),
         ("- check\n", 1, "NAME: VALUE"),
     ],
@@ -114,6 +145,13 @@ def test_a_mistake_is_named_with_file_and_line(tmp_path, text, line, words):
 @pytest.mark.parametrize("name", ["007", "no", "1e3", "12:30", "2024-02-30", "<b>&amp;"])
 def test_a_name_stays_the_text_that_was_typed(tmp_path, name):
     assert read(tmp_path, f"participant: {name}\n{PLAY}").participant == name
+
+
+@pytest.mark.parametrize("band", ["8.5,13", "[8.5, 13]", "8.5-13", "8.5 to 13 Hz"])
+def test_a_band_and_channels_may_be_text_or_lists(tmp_path, band):
+    text = f"steps:\n  - calibrate\n  - train:\n    band: {band}\n    use: [C3, C4]\n    bad: Fp1\n"
+    step = read(tmp_path, text).steps[-1]
+    assert (band_flag(step.band), step.use, step.bad) == ("8.5,13", "C3,C4", "Fp1")
 
 
 def test_aliases_share_settings(tmp_path):
@@ -154,12 +192,12 @@ CAPPED = """
 import resource, sys
 from pathlib import Path
 from bbci_online.errors import BbciError
-from bbci_online.session.document import Document
+from bbci_session.session_file.yaml_document import YamlDocument
 resource.setrlimit(resource.RLIMIT_AS, (2**28, 2**28))
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 for path in sys.argv[1:]:
     try:
-        Document(Path(path))
+        YamlDocument(Path(path))
     except BbciError as error:
         print(error)
 """
@@ -182,3 +220,25 @@ def test_files_past_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp_pa
     done = subprocess.run([sys.executable, "-c", CAPPED, *paths], capture_output=True, text=True, check=True)
     for (words, _), refusal in zip(files, done.stdout.splitlines(), strict=True):
         assert words in refusal
+
+
+@pytest.mark.parametrize("source", ["simulator", "amplifier"])
+@pytest.mark.parametrize(("template", "model"), [("study", "last"), ("no-calibration", "last or generic")])
+def test_init_writes_the_sessions_for_several_days(tmp_path, source, template, model):
+    init(template, amplifier=source == "amplifier", out=tmp_path / "s.yaml")
+    plan = read_plan(tmp_path / "s.yaml")
+    assert (plan.model, plan.simulator is None) == (model, source == "amplifier")
+
+
+@pytest.mark.parametrize(
+    ("head", "game", "complaint"),
+    [
+        ("", "brainpong", "line 4: The file has no partner"),
+        ("simulator:\npartner: {participant: Bob}\n", "cursor", "line 6: cursor is for one player"),
+        ("partner: {stream: b}\n", "brainpong", "line 1: Each player has an amplifier"),
+        ("amplifier: {stream: b}\npartner: {stream: b}\n", "brainpong", "line 2: Each player has an"),
+    ],
+)
+def test_a_game_for_two_needs_a_partner_with_an_amplifier_of_their_own(tmp_path, head, game, complaint):
+    with pytest.raises(BbciError, match=complaint):
+        read(tmp_path, f"{head}model: generic\nsteps:\n  - feedback: {game}\n    with_partner: true\n")

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from bbci_online.console.guard import Guard
-from bbci_online.console.traces import NEGATIVE, NO_TARGET, POSITIVE, Traces
 from bbci_online.decoding.results import Decision, Step
 from bbci_online.decoding.shaping import Shaper, Tuning
 from bbci_online.errors import BbciError
-from bbci_online.session.scope import Scope
+from bbci_session.console.guard import AccessGuard
+from bbci_session.console.traces import NEGATIVE, NO_TARGET, POSITIVE, OutputHistories
+from bbci_session.signal_check.buffer import EegBuffer
 
 MODEL = {
     "classes": ["left", "right"],
@@ -27,7 +27,7 @@ def feed(traces, values, valid=True):
 
 
 def test_centring_ignores_how_long_each_target_was_shown_and_invalid_steps():
-    traces = Traces(MODEL)
+    traces = OutputHistories(MODEL)
     for label, level, steps in (("left", -0.6, 300), ("right", 1.4, 40)):
         traces.mark(label)
         feed(traces, [level] * steps)
@@ -36,8 +36,16 @@ def test_centring_ignores_how_long_each_target_was_shown_and_invalid_steps():
     assert feed(traces, [0.0] * 50, valid=False).centred_bias() == -0.4
 
 
+def test_centring_leaves_out_a_pause():
+    traces = OutputHistories(MODEL)
+    for label, level in (("left", -1.0), ("right", 2.0), ("pause", 9.0), ("resume", 2.0)):
+        traces.mark(label)
+        trace = feed(traces, [level] * 100)
+    assert trace.centred_bias() == -0.5
+
+
 def test_without_targets_centring_takes_the_mean_of_the_last_minute():
-    traces = Traces(MODEL)
+    traces = OutputHistories(MODEL)
     with pytest.raises(BbciError, match="too little"):
         feed(traces, [5.0] * 3).centred_bias()
     assert feed(traces, [5.0] * 500 + [0.2, 0.4] * 750).centred_bias() == -0.3
@@ -47,32 +55,32 @@ def test_the_distribution_is_what_the_engine_would_give_with_the_new_tuning():
     raw, shaper = np.random.default_rng(0).normal(size=100).tolist(), Shaper()
     params = {"bias": 0.3, "scale": 2.0, "integration": 8}
     expected = [shaper.step(value, Tuning(**params)) for value in raw]
-    assert feed(Traces(MODEL), raw).shaped_by_side(params)[NO_TARGET] == pytest.approx(expected)
+    assert feed(OutputHistories(MODEL), raw).shaped_by_side(params)[NO_TARGET] == pytest.approx(expected)
 
 
 def test_an_event_takes_its_target_from_its_marker():
-    traces = Traces(MODEL)
+    traces = OutputHistories(MODEL)
     for marker, raw in (("key/left", -1.0), ("key/right", 2.0)):
         traces.decide(Decision("press", marker, 0, 0.0, raw, raw, True))
     sides = traces.outputs["press"].shaped_by_side(
-        {"press.bias": 1, "press.scale": 1, "press.integration": 1}
+        {"press.bias": 1, "press.scale": 1, "press.integration": 8}
     )
     assert (list(sides[NEGATIVE]), list(sides[POSITIVE])) == ([0], [3])
 
 
-def test_the_scope_keeps_only_eeg_and_forgets_a_stream_that_is_lost():
+def test_the_buffer_keeps_only_eeg_and_forgets_a_stream_that_is_lost():
     stream = {"state": "receiving", "rate_hz": 100, "channels": ["C3", "TRIG"], "kinds": ["eeg", "trigger"]}
-    scope, ramp = Scope(), np.arange(4000.0).reshape(-1, 2)
-    scope.follow(stream)
+    eeg, ramp = EegBuffer(), np.arange(4000.0).reshape(-1, 2)
+    eeg.follow(stream)
     for block in np.split(ramp, 200):
-        scope.push(block)
-    assert np.array_equal(scope.signal(5), ramp[-500:, :1])
-    scope.follow(stream | {"state": "lost"})
-    assert scope.quality() is None
+        eeg.push(block)
+    assert np.array_equal(eeg.signal(5), ramp[-500:, :1])
+    eeg.follow(stream | {"state": "lost"})
+    assert eeg.quality() is None
 
 
 def test_thinning_for_the_plot_keeps_a_spike_and_drops_the_offset():
-    from bbci_online.console.signal import envelope
+    from bbci_session.console.panels.signal import envelope
 
     signal = np.full((5000, 1), 1e5)
     signal[3001] += 200
@@ -95,7 +103,7 @@ def ask(guard_options, kind="http", query="", **headers):
     scope = {"type": kind, "server": ("", 80), "query_string": query.encode()}
     scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
     with pytest.raises(StopIteration):  # nothing in it waits
-        Guard(application, **guard_options)(scope, None, send).send(None)
+        AccessGuard(application, **guard_options)(scope, None, send).send(None)
     return sent[0]
 
 
