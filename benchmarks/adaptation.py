@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from bbci_calibration import train
 from bbci_online import Model, Recording, decode
-from bbci_simulators.calibration import simulated_calibration
+from bbci_simulators import simulated_calibration
 
 PEOPLE, SHIFTS, KINDS = range(8), (0, 1, 2), ("off", "bias", "supervised")
 RATE_HZ, SCORED_S = 100.0, (1.25, 3.5)

@@ -1,8 +1,9 @@
-"""The analyses on artificial data, over many seeds.
+"""The analyses on artificial data, over many seeds, and regularized ICA also on real EEG.
 
 python benchmarks/analyses.py
 """
 
+import os
 import sys
 from pathlib import Path
 
@@ -17,16 +18,20 @@ from bbci_calibration.analyses.components import (
     power_ratio,
 )
 from bbci_calibration.analyses.discrimination import az_over_time
+from bbci_calibration.analyses.responses import cut_responses, outliers
 from bbci_calibration.analyses.rhythms import conditional_erd
 from bbci_calibration.analyses.separation import erp_ica, erp_snr
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import ResultTable
+from bbci_calibration.data.signals import Signals
+from bbci_online import read_recording
 from support.surrogates import ERD_TIMES, alignment, erd_surrogate, erp_mixture, planted, true_erd
 
+DATA = Path(os.environ.get("BBCI_DATA", Path(__file__).parents[2] / "shared" / "data"))
 SEEDS = range(20)
 POSITIVE = np.arange(120) % 3 == 0
 
 
-def conditional() -> Table:
+def conditional() -> ResultTable:
     """The root mean square error of each estimator, in percentage points of ERD."""
     states, rows = np.linspace(0.1, 0.9, 17), []
     for number in (1, 2, 3):
@@ -38,26 +43,45 @@ def conditional() -> Table:
             for event, rest in (erd_surrogate(number, seed) for seed in SEEDS)
         ]
         rows.append((number, *(100 * np.sqrt(np.square(errors).mean(axis=(0, 2, 3)))).tolist()))
-    return Table(("data set", "conventional", "generalized"), rows)
+    return ResultTable(("data set", "conventional", "generalized"), rows)
 
 
-def regularized() -> Table:
+def _gains(learned: np.ndarray, new: np.ndarray, rate_hz: float, lags_ms: float) -> tuple[float, float]:
     """The gain over plain ICA in signal-to-noise ratio, on new trials; and that of the best filter."""
+    found = erp_ica(learned, rate_hz=rate_hz, lags_ms=lags_ms)
+    snr, average = erp_snr(found.components.sources(new)), new.mean(axis=0, keepdims=True)
+    return snr[found.best] / snr[0], erp_snr(power_ratio(new - average, average).sources(new))[0] / snr[0]
+
+
+def _summed_up(pairs: list[tuple[float, float]]) -> tuple[float, str, float]:
+    gains, bounds = np.transpose(pairs)
+    return float(gains.mean()), f"{np.sum(gains > 1)} of {len(gains)}", float(bounds.mean())
+
+
+def regularized() -> ResultTable:
+    """On Lemm's mixture."""
     rows = []
-    for size in (0.1, 0.2, 0.3, 0.8, 3.0):
-        gains, bounds = [], []
-        for seed in SEEDS:
-            found, new = erp_ica(erp_mixture(size, seed)), erp_mixture(size, 1000 + seed)
-            snr, average = erp_snr(found.components.sources(new)), new.mean(axis=0, keepdims=True)
-            gains.append(snr[found.best] / snr[0])
-            bounds.append(erp_snr(power_ratio(new - average, average).sources(new))[0] / snr[0])
-        rows.append(
-            (size, float(np.mean(gains)), sum(map(int, np.greater(gains, 1))), float(np.mean(bounds)))
-        )
-    return Table(("ERP size", "gain", f"raised, of {len(SEEDS)}", "best possible"), rows)
+    for rate_hz, lags_ms, size in [(200, 100, 0.3), (200, 100, 0.8), (1000, 100, 0.8), (1000, 20, 0.8)]:
+        mixtures = ([erp_mixture(size, seed + more, rate_hz=rate_hz) for more in (0, 1000)] for seed in SEEDS)
+        pairs = [_gains(*mixture, rate_hz, lags_ms) for mixture in mixtures]
+        rows.append((rate_hz, lags_ms, size, *_summed_up(pairs)))
+    return ResultTable(("Hz", "lags up to ms", "ERP size", "gain", "raised", "best possible"), rows)
 
 
-def forward_models() -> Table:
+def regularized_real() -> ResultTable | str:
+    """On the responses to the targets of each Muse run, with a filter from the other runs."""
+    if not (runs := [read_recording(path) for path in sorted((DATA / "muse-p300").glob("*.csv"))]):
+        return f"There is no real EEG in {DATA}. Set BBCI_DATA."
+    trials = []
+    for run in runs:
+        responses, _ = cut_responses(Signals([run]), {"target": ("2",)}, (0.0, 0.8), (1.0, 24.0))
+        trials.append(responses.data[~outliers(responses.data)])
+    splits = [(np.concatenate(trials[:k] + trials[k + 1 :]), trials[k]) for k in range(len(trials))]
+    rows = [(ms, *_summed_up([_gains(*each, responses.rate_hz, ms) for each in splits])) for ms in (100, 20)]
+    return ResultTable(("lags up to ms", "gain on real EEG", "raised", "best possible"), rows)
+
+
+def forward_models() -> ResultTable:
     """The cosine of the angle between each recipe's pattern and the planted one."""
     rows = []
     for seed in SEEDS:
@@ -72,7 +96,7 @@ def forward_models() -> Table:
             "power ratio": power_ratio(modulated[~POSITIVE], modulated[POSITIVE]),
         }
         rows.append([alignment(each.patterns[0], pattern) for each in found.values()])
-    return Table(
+    return ResultTable(
         ("recipe", "mean", "worst"), list(zip(found, np.mean(rows, 0), np.min(rows, 0), strict=True))
     )
 
@@ -87,5 +111,5 @@ def false_alarms(tries: int = 2000) -> str:
 
 
 if __name__ == "__main__":
-    for measure in (conditional, regularized, forward_models, false_alarms):
+    for measure in (conditional, regularized, regularized_real, forward_models, false_alarms):
         print(measure(), end="\n\n", flush=True)

@@ -18,11 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from bbci_calibration.training import train
 from bbci_online.decoding.model import Model
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
 from bbci_simulators import demos
-from bbci_simulators.person import PROFILES
-from bbci_simulators.player import find_demo
-from bbci_simulators.user import recorded_user, simulated_user
+from bbci_simulators.players import find_demo
+from bbci_simulators.signal.person import PROFILES
+from bbci_simulators.users.user import recorded_user, simulated_user
 from bbci_simulators.virtual import play
 
 PHYSIONET = Path(os.environ.get("BBCI_DATA", Path(__file__).parents[2] / "shared" / "data")) / "physionet"
@@ -35,8 +35,8 @@ Rows = Iterator[Sequence[str]]
 
 def model_for(game: str, profile: str, seed: int) -> Model:
     """Games that calibrate and train alike share their models."""
-    recipes = {name: find_demo(name) for name in GAMES[: GAMES.index(game) + 1]}
-    ways = {name: (each.paradigm, each.calibration, each.training) for name, each in recipes.items()}
+    setups = {name: find_demo(name) for name in GAMES[: GAMES.index(game) + 1]}
+    ways = {name: (setup.paradigm, setup.calibration, setup.training) for name, setup in setups.items()}
     return _trained(next(name for name in ways if ways[name] == ways[game]), profile, seed)
 
 
@@ -62,7 +62,9 @@ def cursor(profile: str, seeds: range, *, trials: int, shift: float = 1.0, **par
 
 
 def accuracy(results: list[Result]) -> float:
-    return 100 * sum(each["hits"] for each in results) / max(1, sum(each["trials"] for each in results))
+    return (
+        100 * sum(result["hits"] for result in results) / max(1, sum(result["trials"] for result in results))
+    )
 
 
 def spread(values: list[float], digits: int = 1) -> str:
@@ -70,7 +72,7 @@ def spread(values: list[float], digits: int = 1) -> str:
 
 
 def figures(results: list[Result], *names: str) -> list[str]:
-    rates = (spread([each[name] for each in results]) if name in results[0] else "" for name in names)
+    rates = (spread([result[name] for result in results]) if name in results[0] else "" for name in names)
     return [f"{accuracy(results):.0f}", *rates]
 
 

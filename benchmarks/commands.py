@@ -20,7 +20,7 @@ from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
 from bbci_online.runtime.run import Run
 from bbci_simulators.demos import trained as trained_for
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import play
 
 

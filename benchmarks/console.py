@@ -51,7 +51,9 @@ def open_turns(subject: Subject, folder: Path) -> dict[str, tuple]:
         for view in VIEWS:
             page.get_by_role("tab", name=view).click()
             subject.play(40, measured=False)
-            browser = [each for each in psutil.Process().children(recursive=True) if "chrom" in each.name()]
+            browser = [
+                process for process in psutil.Process().children(recursive=True) if "chrom" in process.name()
+            ]
             turns[view] = turn(subject, [psutil.Process(console.pid)], browser)
             assert page.get_by_label("electrodes", exact=True).inner_text() != "–", "the page is not live"
         return turns

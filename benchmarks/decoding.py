@@ -4,7 +4,8 @@
 
 Train on two runs of a task and test on the third, all three ways. The test run goes through the live
 engine without its markers. The score is the sign of 1 s windows that end 1.5 to 4 s after a cue.
-With `auto`, its own estimate is compared with that score, and tried on shuffled labels.
+With `auto`, its own estimate is compared with that score, and tried on shuffled labels. Its outputs from
+0.5 to 1.5 s are scored too.
 """
 
 import os
@@ -26,36 +27,38 @@ from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
 from bbci_calibration import train
-from bbci_calibration.methods.names import METHODS
-from bbci_calibration.training.task import prepare
+from bbci_calibration.estimators.names import METHODS
+from bbci_calibration.training.kinds import find_kind
+from bbci_calibration.training.pipeline import prepare
+from bbci_calibration.training.trainer import TrainingSettings
 from bbci_online import Marker, Model, Recording, decode, read_recording
 
 DATA = Path(os.environ.get("BBCI_DATA", Path(__file__).parents[2] / "shared" / "data")) / "physionet"
 TASKS = ((3, 7, 11), (4, 8, 12), (5, 9, 13), (6, 10, 14))
 CLASSES = {"first": ("T1",), "second": ("T2",)}
-WINDOW_MS, SCORED_S = 1000.0, (1.5, 4.0)
+WINDOW_MS, SCORED_S, EARLY_S = 1000.0, (1.5, 4.0), (0.5, 1.5)
 # These differ from `csp` only by name, with more than two classes, or with markers.
-SKIPPED = ("slda", "ovr", "in", "accumulate")
+SKIPPED = ("slda", "mlda", "ovr", "in", "accumulate")
 
 
 def cues(run: Recording) -> list[tuple[int, bool]]:
     return [(sample, label == "T2") for sample, label in run.markers if label in ("T1", "T2")]
 
 
-def live_accuracy(model: Model, run: Recording) -> float:
+def live_accuracy(model: Model, run: Recording, span_s: tuple[float, float] = SCORED_S) -> float:
     steps = list(decode(model, replace(run, markers=())))
     times_s, signs = np.array([step.time for step in steps]), np.array([step.raw[0] > 0 for step in steps])
     right = []
     for sample, is_second in cues(run):
         since_s = times_s - sample / run.rate_hz
-        right += list(signs[(SCORED_S[0] <= since_s) & (since_s <= SCORED_S[1])] == is_second)
+        right += list(signs[(span_s[0] <= since_s) & (since_s <= span_s[1])] == is_second)
     return float(np.mean(right))
 
 
 def ours(method: str, learned: list[Recording], tested: Recording) -> float:
     """The model that `bbci train` writes, without the time that its validation takes."""
-    task = prepare(learned, CLASSES, window_ms=WINDOW_MS)
-    return live_accuracy(task.decoder(method).learn(task.epochs).model(CLASSES), tested)
+    trainer = prepare(find_kind("imagery"), learned, CLASSES, TrainingSettings(window_ms=WINDOW_MS))
+    return live_accuracy(trainer.model(trainer.fit(np.arange(len(trainer.labels)), method)), tested)
 
 
 def peer(pipeline: Callable, channels: slice, learned: list[Recording], tested: Recording) -> float:
@@ -99,12 +102,16 @@ def shuffled(run: Recording, random: np.random.Generator) -> Recording:
 
 
 def honesty(pairs: list[tuple[list[Recording], Recording]]) -> None:
-    trainings = [train(learned, CLASSES, window_ms=WINDOW_MS) for learned, _ in pairs]
-    scores = np.array(
-        [live_accuracy(each.model, run) for each, (_, run) in zip(trainings, pairs, strict=True)]
+    trainings = [train(learned, CLASSES) for learned, _ in pairs]
+    early, scores = (
+        np.array(
+            [live_accuracy(one.model, run, span) for one, (_, run) in zip(trainings, pairs, strict=True)]
+        )
+        for span in (EARLY_S, SCORED_S)
     )
+    print(f"\nauto with its defaults: {early.mean():.3f} from 0.5 to 1.5 s, and {scores.mean():.3f} later")
     errors = np.array([each.accuracy for each in trainings]) - scores
-    print(f"\nauto's estimate less the run left out: {errors.mean():+.3f} ± {errors.std():.3f}")
+    print(f"auto's estimate less the run left out: {errors.mean():+.3f} ± {errors.std():.3f}")
     random = np.random.default_rng(0)
     nulls = [
         train([shuffled(run, random) for run in learned], CLASSES, window_ms=WINDOW_MS)

@@ -17,9 +17,9 @@ from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.frame import draw_frame
 from bbci_feedback.game import GAMES, PARADIGMS, built_in, find_game
 from bbci_feedback.rules import Scene
-from bbci_online.files.journal import read_run
+from bbci_online.recording.journal import read_run
 from bbci_simulators.demos import played, trained
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import calibrate
 
 SIZE, BUDGET_MS, FRAMES = (1920, 1080), 4.0, 1000

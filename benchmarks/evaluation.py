@@ -8,7 +8,7 @@ import sys
 import numpy as np
 from decoding import CLASSES, DATA, TASKS, WINDOW_MS, ours, splits
 
-from bbci_calibration.analyses.table import Table
+from bbci_calibration.analyses.table import ResultTable
 from bbci_calibration.evaluation.comparison import evaluate
 
 
@@ -25,7 +25,7 @@ def main(methods: list[str]) -> None:
         (method, each["accuracy"], float(np.mean([ours(method, *pair) for pair in pairs])))
         for method, each in zip(methods, found, strict=True)
     ]
-    print(Table(("method", "bbci evaluate", "decoding.py"), rows))
+    print(ResultTable(("method", "bbci evaluate", "decoding.py"), rows))
 
 
 if __name__ == "__main__":

@@ -18,16 +18,16 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import KFold, cross_val_score
 from threadpoolctl import threadpool_limits
 
-from bbci_calibration.events.decoders import ErpDecoder, SelfPacedDecoder
+from bbci_calibration.estimators.events import ErpDecoder, SelfPacedDecoder
 from bbci_calibration.training import train
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.offline import decode
 from bbci_online.decoding.results import Decision
 from bbci_online.eeg.recording import Recording
-from bbci_online.files.reading import read_recording
+from bbci_online.io.reading import read_recording
+from bbci_simulators import simulated_user
 from bbci_simulators.demos import played, trained
-from bbci_simulators.person import PROFILES
-from bbci_simulators.user import simulated_user
+from bbci_simulators.signal.person import PROFILES
 from bbci_simulators.virtual import play
 
 DATA = Path(os.environ.get("BBCI_DATA", Path(__file__).parents[2] / "shared" / "data"))

@@ -16,7 +16,7 @@ import numpy as np
 
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.header import header_xml
-from bbci_online.files.xdf_writer import StreamWriter, file_header
+from bbci_online.io.xdf.writer import StreamWriter, file_header
 
 RATE_HZ, CHUNK = 1000, 250
 READERS = {

@@ -3,7 +3,7 @@
 from bbci_calibration.training import train
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.recording import Recording
-from bbci_simulators.calibration import simulated_calibration
+from bbci_simulators import simulated_calibration
 
 
 def trained(channels: int, rate_hz: float, step_ms: float = 40.0) -> tuple[Model, Recording]:

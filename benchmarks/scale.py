@@ -14,7 +14,7 @@ import psutil
 from participants import trained
 from subjects import bbci_subject
 
-from bbci_online.files.journal import EEG, RunFile
+from bbci_online.recording.journal import EEG, RunFile
 
 CHANNELS, RATE_HZ, STEP_MS = 256, 2000, 4.0
 

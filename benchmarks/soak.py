@@ -21,10 +21,10 @@ from subjects import BBCI, free_port
 
 from bbci_online import Replay, Rig, read_run, save_model
 from bbci_online.acquisition import lsl
-from bbci_online.acquisition.outlets import signal_outlet
+from bbci_online.acquisition.lsl.outlets import signal_outlet
 from bbci_online.eeg.channels import Channel
 from bbci_online.eeg.source import Source
-from bbci_online.files.journal import EEG, RunFile
+from bbci_online.recording.journal import EEG, RunFile
 
 RATE_HZ, BLOCK, FAST = 1000, 40, 20.0
 CRASH_EVERY_S = 25.0

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from bbci_simulators.user import simulated_user
+from bbci_simulators import simulated_user
 from bbci_simulators.virtual import calibrate
 
 DATA = Path(os.environ.get("BBCI_DATA", Path(__file__).parents[2] / "shared" / "data")) / "physionet"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import butter
 
-from bbci_calibration import Epochs, Front, Learner
+from bbci_calibration import Epochs, FeatureExtractor, Learner
 from bbci_online import Classifier, Feature, FilterBank
 
 
@@ -20,8 +20,8 @@ class LineLength(Feature, kind="line_length"):  # runs live; the model file hold
         return np.log(np.abs(np.diff(windows[..., 0, :, :], axis=-2)).mean(axis=-2))
 
 
-class LineLengthFront(Front):  # learns the feature; this one needs no labels
-    def learn(self, epochs: Epochs) -> Feature:
+class LineLengthExtractor(FeatureExtractor):  # learns the feature; this one needs no labels
+    def fit(self, epochs: Epochs) -> Feature:
         common_average = np.eye(len(epochs.channels)) - 1 / len(epochs.channels)
         sos = butter(4, (9, 26), "bandpass", fs=epochs.rate_hz, output="sos")
         return LineLength(FilterBank(common_average[None], sos[None]), epochs.window_ms)
@@ -37,8 +37,8 @@ class Centroids(Classifier, kind="centroids"):  # runs live
 
 
 class CentroidLearner(Learner):  # learns the classifier from (trials, windows, size) and labels 0 and 1
-    def learn(self, vectors: np.ndarray, labels: np.ndarray) -> Classifier:
+    def fit(self, vectors: np.ndarray, labels: np.ndarray) -> Classifier:
         return Centroids(np.stack([vectors[labels == side].mean(axis=(0, 1)) for side in (0, 1)]))
 
 
-METHODS = {"line-length": LineLengthFront(), "centroid": CentroidLearner()}
+METHODS = {"line-length": LineLengthExtractor(), "centroid": CentroidLearner()}

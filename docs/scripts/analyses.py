@@ -17,8 +17,8 @@ from playwright.sync_api import sync_playwright
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
 
-from bbci_calibration.analyses.catalog import analyze  # noqa: E402
 from bbci_calibration.analyses.drawing import SIGNED, draw_colour_bar, new_figure, styled  # noqa: E402
+from bbci_calibration.analyses.registry import analyze  # noqa: E402
 from bbci_calibration.analyses.rhythms import conditional_erd  # noqa: E402
 from bbci_calibration.evaluation.comparison import evaluate  # noqa: E402
 from bbci_calibration.reports.training import write_training_report  # noqa: E402

@@ -1,9 +1,11 @@
-"""Pictures of the console, in a session with the simulated user. It takes about four minutes.
+"""Pictures of the console, in a session with the simulated user. It takes about eight minutes.
 
-python docs/scripts/console.py
+python docs/scripts/console.py [calibrated] [learning]
 """
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -32,6 +34,17 @@ steps:
     repeat: 2
   - replay
 """
+WITHOUT_CALIBRATION = """
+participant: simulated
+port: 0
+http_port: 0
+simulator: {user: average}
+model: generic
+steps:
+  - feedback: cursor
+    settings: {trials: 40, speed: 0.6}
+    repeat: 2
+"""
 
 
 def save(page: Page, name: str) -> None:
@@ -42,11 +55,17 @@ def save(page: Page, name: str) -> None:
     picture.quantize(256, Image.Quantize.FASTOCTREE).save(DOCS / "images" / name, optimize=True)
 
 
-def main() -> None:
+@contextmanager
+def session_page(text: str) -> Iterator[Page]:
     with TemporaryDirectory() as folder, Commands(Path(folder)) as bbci, chromium() as page:
         page.set_default_timeout(300_000)
-        Path(folder, "session.yaml").write_text(SESSION, encoding="utf-8")
+        Path(folder, "session.yaml").write_text(text, encoding="utf-8")
         page.goto(printed_address(bbci.start("session", "session.yaml", "--no-browser")))
+        yield page
+
+
+def calibrated() -> None:
+    with session_page(SESSION) as page:
         button(page, "Next: Signal check").click()
         button(page, "Next: Calibrate imagery").wait_for()
         save(page, "console-signal.png")
@@ -59,5 +78,14 @@ def main() -> None:
         save(page, "console.png")
 
 
+def learning() -> None:
+    with session_page(WITHOUT_CALIBRATION) as page:
+        button(page, "Next: Feedback cursor").click()
+        page.get_by_role("tab", name="Learning").click()
+        page.get_by_text("of 36 hits").wait_for()
+        save(page, "console-learning.png")
+
+
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or ("calibrated", "learning"):
+        {"calibrated": calibrated, "learning": learning}[name]()

@@ -14,13 +14,13 @@ from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.frame import draw_frame
 from bbci_feedback.driver import Driver
 from bbci_feedback.game import GAMES, PARADIGMS, built_in, find_game
-from bbci_feedback.playback.film import load_film
-from bbci_feedback.playback.transport import Transport
+from bbci_feedback.playback.data import load_playback
+from bbci_feedback.playback.position import PlaybackPosition
 from bbci_feedback.playback.view import draw_playback
 from bbci_feedback.rules import Control, Inputs, Scene
-from bbci_online.files.journal import read_run
+from bbci_online.recording.journal import read_run
 from bbci_simulators.demos import played, trained
-from bbci_simulators.user import simulated_user
+from bbci_simulators.users.user import simulated_user
 from bbci_simulators.virtual import calibrate, play
 
 DOCS = Path(__file__).parents[1]
@@ -40,12 +40,22 @@ MOMENTS: dict[str, Callable[[Scene], object]] = {
     "imagery": lambda scene: scene["cue"],
     "eyes": lambda scene: scene["instruction"],
 }
+OTHERS = ("playback", "instructions", "neurofeedback")
+SETTINGS = {
+    "imagery": {"style": "moving"},
+    "rest": {"rest_s": 1, "settle_s": 20},
+    "instruction": {
+        "text": "Welcome.\n\nYou will see L or R. While it shows, imagine that you squeeze a ball with that "
+        "hand. Try to feel the movement, but keep your hands still.",
+        "show_s": 20,
+    },
+}
 
 
 def recorded(name: str, folder: Path) -> Path:
     record, user = folder / "run.xdf", simulated_user("strong", 0, session=1)
     if name in built_in(PARADIGMS):
-        calibrate(name, user, settings={"style": "moving"} if name == "imagery" else {}, record=record)
+        calibrate(name, user, settings=SETTINGS.get(name), record=record)
     elif name == "brainpong":
         users = [user, simulated_user("average", 1, session=1)]
         play(name, users, [trained(name), trained(name, "average", 1)], record=record)
@@ -56,8 +66,12 @@ def recorded(name: str, folder: Path) -> Path:
 
 def draw(canvas: Canvas, name: str, folder: Path) -> None:
     if name == "playback":
-        film = load_film(recorded("cursor", folder))
-        draw_playback(canvas, film, Transport(film.duration_s, 0.6 * film.duration_s))
+        data = load_playback(recorded("cursor", folder))
+        draw_playback(canvas, data, PlaybackPosition(data.duration_s, 0.6 * data.duration_s))
+    elif name == "instructions":
+        driver = Driver(find_game("cursor"), {"instructions": "on"})
+        driver.tick(Inputs((Control({"control": 0.0}, True),)), 0.04)
+        draw_frame(canvas, driver.game, driver.scene())
     elif name == "neurofeedback":
         driver = Driver(find_game(DOCS.parent / "examples" / "neurofeedback.py"))
         for _ in range(275):
@@ -70,7 +84,7 @@ def draw(canvas: Canvas, name: str, folder: Path) -> None:
 
 
 def main() -> None:
-    for name in sys.argv[1:] or [*built_in(GAMES), *built_in(PARADIGMS), "playback", "neurofeedback"]:
+    for name in sys.argv[1:] or [*built_in(GAMES), *built_in(PARADIGMS), *OTHERS]:
         surface = pygame.Surface(SIZE)
         with TemporaryDirectory() as folder:
             draw(Canvas(surface), name, Path(folder))

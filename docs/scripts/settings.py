@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from bbci_feedback.driver import Common
+from bbci_feedback.driver import CommonSettings
 from bbci_feedback.game import GAMES, PARADIGMS, built_in, named_game
 from bbci_online.decoding.shaping import Tuning
 from bbci_online.settings import Setting, declared
@@ -41,7 +41,7 @@ def page() -> str:
             DECODER,
             _table(declared(Tuning).values()),
             "## Every application and calibration\n",
-            _table(declared(Common).values()),
+            _table(declared(CommonSettings).values()),
             "## Applications\n",
             *map(_section, games),
             "## Calibrations\n",
@@ -62,8 +62,8 @@ def _section(name: str) -> str:
 def _table(settings: Iterable[Setting]) -> str:
     rows = [("name", "default", "values", "live", "meaning"), ("---",) * 5]
     rows += [
-        (f"`{each.name}`", _default(each), _values(each), "yes" if each.live else "", each.doc)
-        for each in settings
+        (f"`{setting.name}`", _default(setting), _values(setting), "yes" if setting.live else "", setting.doc)
+        for setting in settings
     ]
     return "".join("| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |\n" for row in rows)
 
