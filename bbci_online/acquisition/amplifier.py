@@ -1,7 +1,8 @@
 """What the loop needs of a live source."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +15,8 @@ class Absent(BbciError):
     """The source is not there, or no longer. It may yet come."""
 
 
-class Block(NamedTuple):
+@dataclass(slots=True)
+class Block:
     """What one read gives. The arrays are new, and may be empty."""
 
     samples: Samples  # (samples, channels), as sent
@@ -28,7 +30,8 @@ def joined_blocks(blocks: Sequence[Block], source: Source) -> Block:
     """Any number of blocks as one. Only the first may follow a loss."""
     if not blocks:
         return Block(np.empty((0, len(source.channels)), source.dtype), np.empty(0))
-    return blocks[0]._replace(
+    return replace(
+        blocks[0],
         samples=np.concatenate([block.samples for block in blocks]),
         stamps=np.concatenate([block.stamps for block in blocks]),
         markers=[marker for block in blocks for marker in block.markers],

@@ -31,6 +31,7 @@ from bbci_online.settings import Setting, Value
 #   2: a pause counts for nothing in a trial, and a marker-triggered output is never integrated.
 #      A trial with a break teaches nothing.
 #      A signal of another rate is resampled, and dead channels are estimated.
+#      Linear stages are multiplied out, which rounds differently.
 ENGINE_VERSION = 2
 FLAT_S = 0.1  # a signal that stands still on all channels for this long is no signal
 _MAX_ENERGY = 1e30  # NaN and infinity fail a comparison with it too
@@ -71,7 +72,8 @@ class Engine:
         self.step = 0  # the step being filled, and so the first that a change affects
         self.fault = ""  # why a stage last failed, until a step is valid again
         self._block: Floats = np.zeros((model.step, len(model.channels)))
-        self._row_shape, self._flat_block = self._block.shape[1:], self._block.ravel()
+        self._flat_block = self._block.ravel()
+        self._checked: object = None  # the shape and type of the last samples, which need no second check
         self._filled = 0
         self._is_broken = False  # inside the block
         self._last_value, self._flat_steps = math.nan, 0
@@ -80,7 +82,8 @@ class Engine:
         self._clean = 0  # usable steps in a row
         self._clean_at = [0] * kept  # the same, as of each step in the history
         self._histories = {
-            name: History(feature, model.step, kept) for name, feature in model.features.items()
+            name: History(feature, model.step, kept, is_fused=version >= 2)
+            for name, feature in model.features.items()
         }
         self._readouts = [Readout(model, output, version) for output in model.outputs]
         self._continuous = [readout for readout in self._readouts if not readout.output.trigger]
@@ -93,7 +96,7 @@ class Engine:
         self._origins = 0, 0  # where the present rate began: the pushed sample, and the model's
         self._repair = None if model.covariance is None else ChannelRepair(model)
         self._dead: dict[int, str] = {}  # as the scorers last heard
-        self._is_unwatched = False  # the block holds a step that the repair has yet to look at
+        self._is_unfinished = False  # the block holds a step that has yet to be stored and watched
         self.set(params or {})
 
     def set_rate(self, rate_hz: float) -> None:
@@ -138,17 +141,17 @@ class Engine:
         list of Step and Decision
             Those that these samples complete, oldest first.
         """
-        is_usual = type(samples) is np.ndarray and samples.shape[1:] == self._row_shape
-        if not (is_usual and samples.dtype.kind == "f"):
+        if not (type(samples) is np.ndarray and (samples.shape, samples.dtype) == self._checked):
             samples = sample_array(samples, len(self.model.channels))
+            self._checked = samples.shape, samples.dtype
         self.samples += len(samples)
         if self._resampler:
             samples = self._resampler.push(samples)
         results: list[Result] = []
         size, start = self.model.step, 0
         while (count := min(size - self._filled, len(samples) - start)) > 0:
-            if self._is_unwatched:
-                self._watch()
+            if self._is_unfinished:
+                self._finish_step()
             if count == size == len(samples):  # as is usual, and it spares two slices
                 self._block[...] = samples
             else:
@@ -163,10 +166,8 @@ class Engine:
 
     def prepare(self) -> None:
         """Use idle time to make the next step quicker. No result depends on whether this is called."""
-        if self._is_unwatched:
-            self._watch()
-        for history in self._histories.values():
-            history.store()
+        if self._is_unfinished:
+            self._finish_step()
         for window in self._windows.values():
             with suppress(Exception):  # a stage that fails here fails again in its step, and is reported then
                 window.prepare(self.step)
@@ -232,8 +233,8 @@ class Engine:
         self._parameters.change(changes)
         self._open_windows()
         if self._repair:
-            if self._is_unwatched:
-                self._watch()
+            if self._is_unfinished:
+                self._finish_step()
             self._repair.mark_bad(self._parameters.bad)
 
     @property
@@ -311,7 +312,7 @@ class Engine:
     def _advance(self) -> Step:
         index = self.step
         self.step, self._filled = index + 1, 0
-        time = self.step * self.model.step / self.model.rate_hz
+        time = self.model.end_of(index)
         try:
             if self._filter(index) >= self._warm_up:
                 for window in self._windows.values():
@@ -330,28 +331,29 @@ class Engine:
         return Step(index, time, [0.0] * len(self._continuous), [0.0] * len(self._continuous), False)
 
     def _filter(self, index: int) -> int:
-        """Filter the block if it is usable, and return how many steps in a row have been."""
+        """Hand the block to the filters if it is usable, and return how many steps in a row have been."""
         block, repair = self._block, self._repair
         before, self._last_value = self._last_value, block.item(-1)
         is_flat = before == self._last_value and self._stands_still()  # the first test mostly settles it
         self._flat_steps = self._flat_steps + 1 if is_flat else 0
         is_usable = float(self._flat_block.dot(self._flat_block)) < _MAX_ENERGY
-        if repair:
-            self._is_unwatched = True
-            if repair.is_active or not is_usable:
-                block, is_usable = repair.mend(block, restart=self._clean == 0), repair.has_enough
+        self._is_unfinished = True
+        if repair and (repair.is_active or not is_usable):
+            block, is_usable = repair.mend(block, restart=self._clean == 0), repair.has_enough
         if self._is_broken or self._flat_steps >= self._flat_limit or not is_usable:
             self._clean, self._is_broken = 0, False
         else:
             for history in self._histories.values():
-                history.advance(index, block, restart=self._clean == 0)
+                history.advance(index, block, self._clean == 0)
             self._clean += 1
         self._clean_at[index % len(self._clean_at)] = self._clean
         return self._clean
 
-    def _watch(self) -> None:
+    def _finish_step(self) -> None:
         """It comes after a step's output and before the next sample, so that no output waits for it."""
-        self._is_unwatched = False
+        self._is_unfinished = False
+        for history in self._histories.values():
+            history.store()
         if self._repair and self._repair.watch(self._block):
             self._clean = 0
         if self._repair and self._repair.dead is not self._dead:

@@ -1,5 +1,6 @@
 """Causal filtering: spatial first, since that leaves few signals for the temporal filters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,35 +100,52 @@ class RunningFilters:
     """A filter bank that advances a step at a time.
 
     With a fixed step, an IIR filter is one matrix on [state; samples], and a bank one batched product.
+    With `joins_bands`, the spatial filters of all bands are one product too. That rounds differently.
     """
 
-    def __init__(self, bank: FilterBank, step: int) -> None:
+    def __init__(self, bank: FilterBank, step: int, *, joins_bands: bool = True) -> None:
         bands, _, signals = bank.spatial.shape
-        order = 2 * bank.sos.shape[1]
-        self._spatial, self._mixing = np.ascontiguousarray(bank.spatial), bank.mixing
+        self._order = order = 2 * bank.sos.shape[1]
+        self._mixing = bank.mixing
         self._matrix = np.stack([_step_matrix(sos, step) for sos in bank.sos])
         self._settled = np.stack([_settled_state(sos) for sos in bank.sos])[:, :, None]
         self._dc_gain = np.array([_dc_gain(sos) for sos in bank.sos])[:, None, None]
-        # Two buffers take turns, so that the new state lands where the next step reads it.
-        self._now, self._next = (
-            (buffer, buffer[:, order:]) for buffer in np.zeros((2, bands, order + step, signals))
-        )
         self._fir = None if bank.fir is None else _RunningFir(bank.fir, step, signals)
+        self._project: Callable[[Floats, Floats, Floats], object]
+        if joins_bands:
+            self._project, self._spatial = np.ndarray.dot, np.hstack(list(bank.spatial))
+            rows = np.zeros((2, order + step, bands * signals))
+            buffers, inputs = rows.reshape(2, -1, bands, signals).swapaxes(1, 2), rows[:, order:]
+        else:
+            self._project, self._spatial = np.matmul, np.ascontiguousarray(bank.spatial)
+            buffers = np.zeros((2, bands, order + step, signals))
+            inputs = buffers[:, :, order:]
+        # Two buffers take turns, so that the new state lands where the next step reads it.
+        self._now, self._next = zip(buffers, buffers[:, :, order:], inputs, strict=True)
 
     def step(self, samples: Floats, restart: bool) -> Floats:
         """Filter (step, channels) to (bands, step, signals), which holds until the next call."""
-        buffer, projected = self._now
-        result, signals = self._next
+        buffer, projected, inputs = self._now
+        result, signals, _ = self._next
         self._now, self._next = self._next, self._now
-        np.matmul(samples, self._spatial, projected)
+        self._project(samples, self._spatial, inputs)
         if restart:
-            buffer[:, : self._settled.shape[1]] = self._settled * projected[:, :1]
+            buffer[:, : self._order] = self._settled * projected[:, :1]
             if self._fir:
                 self._fir.settle(self._dc_gain * projected[:, :1])
         np.matmul(self._matrix, buffer, result)
         if self._fir:
             signals = self._fir.step(signals)
         return signals if self._mixing is None else np.tensordot(self._mixing, signals, 1)
+
+    def state(self, *, before_last_step: bool) -> Floats:
+        """That of the IIR filters, as (bands, order, signals)."""
+        return (self._next if before_last_step else self._now)[0][:, : self._order]
+
+    def summing_weights(self) -> tuple[Floats, Floats]:
+        """What sums a step's IIR output: (bands, order) for the state, and (bands, step) for the input."""
+        weights = self._matrix[:, self._order :].sum(axis=1)
+        return weights[:, : self._order], weights[:, self._order :]
 
 
 class _RunningFir:

@@ -112,6 +112,16 @@ class Model(Stage, kind="model"):
         """The outputs of every step, in the order of `raw` and `control`."""
         return tuple(output for output in self.outputs if not output.trigger)
 
+    def end_of(self, step: int) -> float:
+        """The seconds from the first sample to the end of a step.
+
+        Parameters
+        ----------
+        step
+            Counted from 0.
+        """
+        return (step + 1) * self.step / self.rate_hz
+
     def can_lose(self, channels: int) -> bool:
         """Whether the model goes on without some channels. More than half must be left to estimate them.
 

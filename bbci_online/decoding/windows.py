@@ -7,6 +7,7 @@ import numpy as np
 from bbci_online.decoding.features import MAX_WINDOW_MS, TINY, AveragedFeature, BandAmplitude, Feature
 from bbci_online.decoding.filters import RunningFilters
 from bbci_online.decoding.model import Model
+from bbci_online.decoding.slow import Level
 from bbci_online.eeg.arrays import Floats
 
 MAX_LATENESS_S = 10.0  # a marker that comes this long after its window still gets its answer
@@ -17,35 +18,43 @@ def history_steps(step_s: float) -> int:
 
 
 class History:
-    """One feature's filters, and a ring of what they gave."""
+    """One feature's filters, and a ring of what they gave. A step is filtered only once that is needed."""
 
-    def __init__(self, feature: Feature, step: int, steps_kept: int) -> None:
+    def __init__(self, feature: Feature, step: int, steps_kept: int, *, is_fused: bool) -> None:
         bands, signals = feature.filters.shape
-        self.feature, self.step = feature, step
-        self._filters = RunningFilters(feature.filters, step)
-        self._ring = np.full(
-            (steps_kept, bands, step, signals), 0.0
-        )  # written now, so no step waits for a page
-        self.newest: Floats = self._ring[0]
-        self._unstored: int | None = None  # the step in `newest`, until it is in the ring
+        self.feature, self.step, self.is_fused = feature, step, is_fused
+        self.filters = RunningFilters(feature.filters, step, joins_bands=is_fused)
+        self._ring = np.full((steps_kept, bands, step, signals), 0.0)  # written, so no step waits for a page
+        self._newest: Floats = self._ring[0]
+        self.samples = self._newest  # of the newest step, as they came
+        self._index = self._filtered = self._stored = -1  # steps
+        self._restart = False
 
     def advance(self, index: int, samples: Floats, restart: bool) -> None:
-        """Filter the samples of step `index`."""
-        if self._unstored is not None:
-            self.store()
-        self.newest, self._unstored = self._filters.step(samples, restart), index
+        """Take the samples of step `index`. They must stay unchanged until `store`, which must follow."""
+        self._index, self.samples, self._restart = index, samples, restart
+
+    def newest(self) -> Floats:
+        """The newest step, as (bands, samples, signals)."""
+        if self._filtered != self._index:
+            self._newest, self._filtered = self.filters.step(self.samples, self._restart), self._index
+        return self._newest
 
     def store(self) -> None:
-        if self._unstored is not None:
-            self._ring[self._unstored % len(self._ring)], self._unstored = self.newest, None
+        if self._stored != self._index:
+            self._ring[self._index % len(self._ring)], self._stored = self.newest(), self._index
+
+    def state_before(self, index: int) -> Floats:
+        """The filters' state before step `index`, which is the newest or the next."""
+        return self.filters.state(before_last_step=self._filtered == index)
 
     def blocks(self, start: int, stop: int) -> Floats:
-        """Steps `start` up to `stop`, as (steps, bands, samples, signals)."""
-        self.store()
+        """The stored steps `start` up to `stop`, as (steps, bands, samples, signals)."""
         return self._ring.take(np.arange(start, stop), axis=0, mode="wrap")
 
     def describe(self, start: int, stop: int) -> Floats:
         """The feature of samples `start` up to `stop`."""
+        self.store()
         first = start // self.step
         joined = np.concatenate(self.blocks(first, -(-stop // self.step)), axis=1)
         return self.feature.describe(joined[:, start - first * self.step : stop - first * self.step])
@@ -85,7 +94,7 @@ class AveragedWindow(FeatureWindow):
     def advance(self, index: int) -> None:
         if self._prepared != index:
             self._sum_earlier(index)
-        self._newest, self._advanced = self._feature.sums(self.history.newest), index
+        self._newest, self._advanced = self._feature.sums(self.history.newest()), index
         self.vector = self._feature.from_means((self._earlier + self._newest) / self._count)
 
     def prepare(self, index: int) -> None:
@@ -104,6 +113,32 @@ class AveragedWindow(FeatureWindow):
         self._earlier, self._prepared = self._newer + self._older.pop(), index
 
 
+class LevelWindow(AveragedWindow):
+    """All between the samples and a level is linear. So two small products do, and the filtering can wait."""
+
+    def __init__(self, history: History, samples: int, feature: Level) -> None:
+        super().__init__(history, samples, feature)
+        (self._of_state,), (self._of_samples,) = history.filters.summing_weights()
+        (spatial,) = feature.filters.spatial
+        self._scale = 1 / (samples * feature.limit)
+        # The last row is all that is known before the step. The last input is always 1.
+        self._weights = self._scale * np.vstack((spatial, spatial[:1]))
+        self._inputs = np.ones(len(self._weights))
+        self._channels = self._inputs[:-1]
+
+    def advance(self, index: int) -> None:
+        if self._prepared != index:
+            self._sum_earlier(index)
+        self._of_samples.dot(self.history.samples, self._channels)
+        self.vector, self._advanced = np.tanh(self._inputs.dot(self._weights)), index
+
+    def _sum_earlier(self, index: int) -> None:
+        self._newest = self._feature.sums(self.history.blocks(index - 1, index)[0])
+        super()._sum_earlier(index)
+        ringing = self._of_state @ self.history.state_before(index)[0]
+        self._weights[-1] = self._scale * (self._earlier + ringing)
+
+
 class AmplitudeWindow(FeatureWindow):
     """Sums the earlier steps ahead of time, for the whole window and for a newest part of a step or more.
 
@@ -112,7 +147,7 @@ class AmplitudeWindow(FeatureWindow):
 
     def __init__(self, history: History, samples: int, feature: BandAmplitude) -> None:
         super().__init__(history, samples)
-        bands, step, signals = history.newest.shape
+        (bands, signals), step = feature.filters.shape, history.step
         counts = np.array([[samples], [feature.newest(samples)]], float)
         ages = np.arange(samples, step, -1)  # of the samples before the last step, counted from 1
         self._is_inside = (ages <= counts).astype(float)
@@ -124,7 +159,7 @@ class AmplitudeWindow(FeatureWindow):
     def advance(self, index: int) -> None:
         if self._prepared != index:
             self.prepare(index)
-        np.abs(self.history.newest, self._newest)
+        np.abs(self.history.newest(), self._newest)
         self.vector = self._feature.from_means(self._averaging.dot(self._rows))
 
     def prepare(self, index: int) -> None:
@@ -138,8 +173,12 @@ def open_window(history: History, samples: int) -> FeatureWindow:
     if isinstance(feature := history.feature, BandAmplitude):
         is_long = feature.newest(samples) >= history.step
         return AmplitudeWindow(history, samples, feature) if is_long else FeatureWindow(history, samples)
-    if isinstance(history.feature, AveragedFeature):
-        return AveragedWindow(history, samples, history.feature)
+    bank = feature.filters
+    is_one_iir = len(bank.sos) == 1 and bank.fir is None and bank.mixing is None
+    if type(feature) is Level and history.is_fused and is_one_iir and samples > history.step:
+        return LevelWindow(history, samples, feature)
+    if isinstance(feature, AveragedFeature):
+        return AveragedWindow(history, samples, feature)
     return FeatureWindow(history, samples)
 
 

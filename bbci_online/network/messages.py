@@ -9,14 +9,33 @@ from bbci_online.network.datagrams import encode
 from bbci_online.settings import Setting
 
 
-def result_json(result: Result, step: int) -> bytes:
-    """A step or a decision, as the UDP output and the bus carry it. `step` is the last one finished."""
-    if isinstance(result, Step):  # by hand, since this is on the fastest path; the numbers are finite
-        index, time, raw, control, valid = result
+class ResultFormatter:
+    """Writes a step or a decision as the UDP output and the bus carry it.
+
+    A step is written by hand, and partly ahead of time, since its receiver waits. Its numbers are finite.
+    """
+
+    def __init__(self) -> None:
+        self.prepare(0, 0.0)
+
+    def prepare(self, step: int, time_s: float) -> None:
+        """Write the start of the step that is expected next."""
+        self._step, self._time_s = step, time_s
+        self._start = f'{{"step": {step}, "time": {time_s}, "raw": ['
+
+    def step_json(self, step: Step) -> bytes:
+        index, time_s, raw, control, valid = step
+        if index != self._step or time_s != self._time_s:
+            self.prepare(index, time_s)
+        raws = repr(raw[0]) if len(raw) == 1 else repr(raw)[1:-1]
+        controls = raws if control == raw else repr(control)[1:-1]
         truth = "true" if valid else "false"
-        text = f'"step": {index}, "time": {time}, "raw": {raw}, "control": {control}, "valid": {truth}'
-        return f"{{{text}}}".encode()
-    return encode({"step": step, **result._asdict(), "raw": [result.raw], "control": [result.control]})
+        return f'{self._start}{raws}], "control": [{controls}], "valid": {truth}}}'.encode()
+
+    def decision_json(self, decision: Decision, step: int) -> bytes:
+        """`step` is the last one finished."""
+        lists = {"raw": [decision.raw], "control": [decision.control]}
+        return encode({"step": step, **decision._asdict(), **lists})
 
 
 def result_of(message: Mapping[str, Any]) -> Result:

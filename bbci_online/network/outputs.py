@@ -1,6 +1,7 @@
 """Sending results to other programs as datagrams."""
 
 import socket
+from contextlib import suppress
 from typing import Protocol
 
 from bbci_online.decoding.model import Model
@@ -27,7 +28,7 @@ class UdpOutput:
         self._socket.setblocking(False)
         if self._address[0].startswith("127."):
             self._socket.bind((self._address[0], 0))  # or the first send would bind it to every interface
-        self._steps_count = True
+        self._steps_count, self._is_connected = True, False
 
     def begin(self, model: Model | None) -> None:
         self._steps_count = bool(model and model.continuous)
@@ -44,10 +45,17 @@ class UdpOutput:
         self.transmit(data)
 
     def transmit(self, data: bytes) -> None:
-        try:  # noqa: SIM105
-            self._socket.sendto(data, self._address)
-        except OSError:
-            pass
+        """A connected socket sends sooner, since it keeps its route."""
+        if self._is_connected:
+            try:
+                self._socket.send(data)
+                return
+            except OSError:  # it tells of an earlier datagram that nobody took, or of a changed network
+                self._is_connected = False
+        with suppress(OSError):
+            self._socket.connect(self._address)
+            self._is_connected = True
+            self._socket.send(data)
 
     def close(self) -> None:
         self._socket.close()

@@ -20,7 +20,7 @@ from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
 from bbci_online.network.bus import Bus
 from bbci_online.network.datagrams import encode
-from bbci_online.network.messages import result_json
+from bbci_online.network.messages import ResultFormatter
 from bbci_online.network.outputs import Destination
 from bbci_online.runtime.delays import Delays
 from bbci_online.runtime.health import Health
@@ -48,7 +48,7 @@ class LiveLoop:
         self.remarks: dict[str, str] = {}  # warnings that hold for a whole connection
         self.stream_warnings: dict[str, str] = {}  # about the marker streams
         self.stream_notices: dict[str, str] = {}  # about streams that are idle or not used
-        self._destinations = destinations
+        self._destinations, self._formatter = destinations, ResultFormatter()
         self._sent, self._has_time = 0.0, False
         self._eeg: list[Samples] = []
         self._eeg_samples = 0
@@ -107,6 +107,7 @@ class LiveLoop:
         self.stream_state = "receiving"
         if run.engine:
             run.engine.prepare()
+            self._formatter.prepare(run.step, run.engine.model.end_of(run.step))
 
     def mark(self, label: str, time_s: float, source: str) -> None:
         """Take a marker from the stream or program called `source`. Any thread may call this."""
@@ -136,14 +137,17 @@ class LiveLoop:
         """Tell everyone that there is no output, under the number of the step that has yet to come."""
         if model := self.run.model:
             zeros = [0.0] * len(model.continuous)
-            step = Step(self.run.step, (self.run.step + 1) * model.step_s, zeros, zeros, False)
+            step = Step(self.run.step, model.end_of(self.run.step), zeros, zeros, False)
             self._send(step, encode(step._asdict() | {"stalled": True}))
 
     def publish(self, topic: str, message: Mapping[str, Any]) -> None:
         self.bus.publish(topic, encode(message))
 
     def _emit(self, result: Result) -> None:
-        self._send(result, result_json(result, self.run.step - 1))
+        if isinstance(result, Step):
+            self._send(result, self._formatter.step_json(result))
+        else:
+            self._send(result, self._formatter.decision_json(result, self.run.step - 1))
 
     def _send(self, result: Result, as_json: bytes) -> None:
         for destination in self._destinations:

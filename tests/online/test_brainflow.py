@@ -84,7 +84,11 @@ def test_real_eeg_in_a_boards_layout_calibrates_a_model_that_drives_the_cursor(t
             for sample, label in person.markers:
                 if sample < seconds * 160:
                     run.mark(label, sample / 160 - 1000)
-            steps = [one for block in blocks(amplifier, len(signal)) for one in run.push(*block[:2])]
+            steps = [
+                one
+                for block in blocks(amplifier, len(signal))
+                for one in run.push(block.samples, block.stamps)
+            ]
         return person, signal, run.record, steps
 
     person, signal, record, _ = played(6, 119)

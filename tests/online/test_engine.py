@@ -11,7 +11,9 @@ from bbci_online.decoding.classifiers import Classifier, Linear
 from bbci_online.decoding.engine import Engine
 from bbci_online.decoding.features import BandAmplitude, TangentSpace
 from bbci_online.decoding.filters import RunningFilters
+from bbci_online.decoding.model import Output
 from bbci_online.decoding.results import Decision, Step
+from bbci_online.decoding.slow import Level
 from bbci_online.eeg.markers import Marker
 from bbci_online.errors import BbciError
 from support.models import filter_bank, noise, power_model
@@ -79,6 +81,29 @@ def test_band_amplitude_mixes_the_whole_window_with_its_newest_part(samples, new
         end = round(100 * step.time)
         whole, part = (np.log(amplitude[end - count : end].mean(axis=0)) for count in (samples, newest))
         assert step.raw[0] == pytest.approx(classifier.score((4 * whole + 2 * part) / 3))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@given(when=st.lists(st.booleans(), min_size=60, max_size=60))
+def test_a_level_is_the_limited_mean_of_each_window_prepared_or_not(version, when):
+    feature, signal = Level(filter_bank(8, 100, bands=((0.3, 8),)), 400.0), SIGNAL[:240]
+    outputs = [Output(name, ("a", "b"), ("level",), Linear(np.ones(3), 0.0)) for name in ("short", "long")]
+    model = replace(MODEL, features={"level": feature}, outputs=tuple(outputs))
+
+    def run(prepared):
+        engine, steps = Engine(model, {"window_ms": 40}, version=version), []
+        for block, is_prepared in zip(np.split(signal, 60), prepared, strict=True):
+            steps += engine.push(block)
+            if is_prepared:
+                engine.prepare()
+        return steps
+
+    steps, filtered = run(when), scipy_filtered(feature.filters, signal)
+    assert steps == run([False] * 60)
+    for step in steps[9:]:
+        end = round(100 * step.time)
+        expected = [np.tanh(filtered[end - count : end].mean(axis=0) / 3).sum() for count in (4, 40)]
+        assert step.raw == pytest.approx(expected, abs=1e-9)
 
 
 def test_tangent_space_agrees_with_pyriemann():

@@ -6,7 +6,7 @@ from typing import Any
 from bbci_online.acquisition import lsl
 from bbci_online.acquisition.amplifier import Absent, Block
 from bbci_online.acquisition.lsl.clock_offset import ClockOffset
-from bbci_online.acquisition.lsl.inlets import open_inlet
+from bbci_online.acquisition.lsl.inlets import open_inlet, pull_samples
 from bbci_online.acquisition.lsl.time_base import TimeBase, find_time_base
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.header import parse_header, source_of
@@ -35,7 +35,7 @@ class LslAmplifier:
         except self._failures as error:
             raise self._absent() from error
         self.time_base: TimeBase | None = None  # known with the first samples
-        self._silent_s = 0.0
+        self._is_in_seconds, self._silent_s = True, 0.0
         self._watch: Any = None
 
     def start(self) -> None:
@@ -47,17 +47,17 @@ class LslAmplifier:
 
     def read(self, wanted: int, timeout_s: float) -> Block:
         try:
-            samples, stamps = self._inlet.pull_chunk(timeout_s, wanted)
+            samples, stamps = pull_samples(self._inlet, wanted, timeout_s)
         except self._failures as error:
             raise self._absent() from error
         if self._silent_s or not len(stamps):
             self._follow_silence(len(stamps), timeout_s)
         if self.time_base is None and len(stamps):
             self.time_base = self._find_time_base(stamps)
-        return Block(
-            samples,
-            stamps * self.time_base.unit_s if self.time_base and self.time_base.unit_s != 1 else stamps,
-        )
+            self._is_in_seconds = self.time_base.unit_s == 1
+        if not self._is_in_seconds and self.time_base:
+            stamps = stamps * self.time_base.unit_s
+        return Block(samples, stamps)
 
     def clock_offset(self) -> float:
         with suppress(*self._failures):

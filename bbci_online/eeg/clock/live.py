@@ -36,6 +36,7 @@ class LiveClock:
         self._kept = math.ceil(KEPT_S * rate_hz)
         self._stamps = np.empty(2 * self._kept)
         self._filled = 0
+        self._unstored: list[Floats] = []  # stamps that are copied once the output has gone
         self._fitted = 0  # the samples that had come at the last fit
         self._fitted_s = math.nan  # the time of the last of them
         self._period_s = 1 / rate_hz
@@ -60,7 +61,8 @@ class LiveClock:
 
     def extend(self, stamps: Floats) -> list[Gap]:
         """Take the next stamps, and return the gaps that they prove at once. It is quick unless they leap."""
-        self._store(stamps)
+        self.samples += len(stamps)
+        self._unstored.append(stamps)
         if self._is_outdated:
             self._is_outdated = False
             return self._refit()
@@ -77,6 +79,7 @@ class LiveClock:
 
     def review(self, *, is_last: bool = False) -> list[Gap]:
         """Fit again if it is time to, and return the gaps that are now certain. Call it after decoding."""
+        self._store()
         is_open = self._is_unusual or not self._is_settled
         due_s = _REFIT_IN_DOUBT_S if is_open else _REFIT_S if self._has_deviated else _FITTED_S / 3
         if len(self.fit.times) < 5 * self.rate_hz:
@@ -120,15 +123,17 @@ class LiveClock:
             (fit.is_exact and len(fit.times) > 1) or len(fit.times) >= fit.pace.block > 1
         )
 
-    def _store(self, stamps: Floats) -> None:
-        self.samples += len(stamps)
-        if self._filled + len(stamps) > len(self._stamps):
-            stamps = np.concatenate((self._stamps[: self._filled], stamps))[-self._kept :]
-            self._filled = 0
-        self._stamps[self._filled : self._filled + len(stamps)] = stamps
-        self._filled += len(stamps)
+    def _store(self) -> None:
+        for stamps in self._unstored:
+            if self._filled + len(stamps) > len(self._stamps):
+                stamps = np.concatenate((self._stamps[: self._filled], stamps))[-self._kept :]
+                self._filled = 0
+            self._stamps[self._filled : self._filled + len(stamps)] = stamps
+            self._filled += len(stamps)
+        self._unstored.clear()
 
     def _fit_newest(self, count: int) -> tuple[ClockFit, int]:
+        self._store()
         stamps = self._stamps[max(0, self._filled - count) : self._filled]
         first = self.samples - len(stamps)
         counted = [Gap(at - first, lost_s) for at, lost_s in self.counted[bisect(self.counted, (first,)) :]]
