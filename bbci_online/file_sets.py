@@ -11,6 +11,7 @@ _NAMED_MEMBER = re.compile(r"(?im)^(?:Data|Marker)File[ \t]*=(.*)")
 _HEADER_BYTES = 1 << 16  # a BrainVision header names its files first
 _BIDS_RECORDING = re.compile(r"(.+)_(eeg|ieeg|meg)(\.\w+)+")
 _BIDS_FOLDER = re.compile(r"eeg|ieeg|meg|(ses|sub)-\w+")
+_FIF = re.compile(r"(?i)(.+?)([-_]raw)?\.fif(\.gz)?")
 _FIF_PART = re.compile(r"-\d+(?=\.fif)|_split-\d+")
 
 
@@ -19,7 +20,7 @@ def files_of(path: Path) -> list[Path]:
     if not path.is_file():
         return [path]
     header = header_of(path)
-    tables = (bids_table(header, kind) for kind in ("events", "channels"))
+    tables = (*(bids_table(header, kind) for kind in ("events", "channels")), mne_events_file(header))
     return list(dict.fromkeys([path, header, *_members(header), *filter(None, tables)]))
 
 
@@ -53,6 +54,15 @@ def _member_names(header: Path) -> list[str]:
 def member_name(header: Path, named: str) -> str:
     """The name of the file that an entry of a BrainVision header means, without its old folder."""
     return PureWindowsPath(named.strip().replace("$b", header.stem)).name
+
+
+def mne_events_file(recording: Path) -> Path | None:
+    """The `NAME-eve.fif` in which MNE keeps the events of `NAME_raw.fif`, if there is one."""
+    if not (named := _FIF.fullmatch(recording.name)):
+        return None
+    stems = named[1] + (named[2] or ""), named[1]
+    found = (beside(recording, f"{stem}{joint}eve.fif") for stem in stems for joint in "-_")
+    return next(filter(None, found), None)
 
 
 def bids_table(recording: Path, kind: str) -> Path | None:

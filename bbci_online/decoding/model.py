@@ -43,8 +43,7 @@ class Output(Stage, kind="output"):
     trigger: Trigger | None = None
 
     def __post_init__(self) -> None:
-        require(re.fullmatch(r"[^.=*]{1,64}", self.name), f"{self.name!r} cannot name an output")
-        require(self.name != "feedback", "'feedback' cannot name an output")
+        require(can_name_output(self.name), f"{self.name!r} cannot name an output")
         require(len(self.classes) == 2 and self.features, "an output needs two classes and a feature")
 
 
@@ -226,6 +225,11 @@ class Model(Stage, kind="model"):
                     feature.describe(np.random.default_rng(0).normal(size=(bands, samples, signals)))
                 )
             output.classifier.start().step(np.concatenate(vectors))
+
+
+def can_name_output(name: str) -> bool:
+    """Parameters are written as `NAME.bias=1`. So a name has a dot only inside a number, as in `7.5Hz`."""
+    return bool(re.fullmatch(r"(?:[^.=*]|(?<=\d)\.(?=\d)){1,64}", name)) and name != "feedback"
 
 
 def default_step(rate_hz: float, step_ms: float = STEP_MS) -> int:

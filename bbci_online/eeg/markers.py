@@ -15,6 +15,7 @@ TRIAL = "trial"
 # It closes with one of these: right, wrong, no decision in time, a free choice, the end of a cue.
 HIT, MISS, TIMEOUT, CHOICE, CUE_END = "hit", "miss", "timeout", "choice", "cue-end"
 VOID = "void"  # closes one that an outage has cut, and that is not scored
+REST = "rest"  # the class of looking at no light
 TRIAL_ENDS = frozenset({HIT, MISS, TIMEOUT, CHOICE, CUE_END, VOID})
 
 _RUNNING_NUMBER = re.compile(r"^mk\d+=", re.IGNORECASE)  # of Brain Products' RDA connector
@@ -100,6 +101,12 @@ def _fits(text: str, parts: tuple[str, ...]) -> bool:
             return False
         at += len(part)
     return True
+
+
+def flicker_hz(name: str) -> float | None:
+    """The frequency of an SSVEP class such as `13Hz` or `7.5 Hz`. None for any other name."""
+    found = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?hz", name.casefold())
+    return float(found[1]) if found else None
 
 
 def label_counts(markers: Iterable[Marker]) -> dict[str, int]:

@@ -31,6 +31,9 @@ class OscOutput(UdpOutput):
             self.transmit(osc_message(f"{self._prefix}/control", *map(float, result.control)))
             self.transmit(osc_message(f"{self._prefix}/valid", int(result.valid)))
 
+    def mark(self, label: str, time_s: float) -> None:
+        self.transmit(osc_message(f"{self._prefix}/marker", label))
+
 
 def osc_message(address: str, *arguments: str | float | int) -> bytes:
     """One datagram. A number too large for 32 bits stays finite."""

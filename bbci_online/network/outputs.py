@@ -17,6 +17,9 @@ class Destination(Protocol):
     def send(self, result: Result, as_json: bytes) -> None:
         """Never blocks, and never fails because nobody listens."""
 
+    def mark(self, label: str, time_s: float) -> None:
+        """Pass on a marker of the application, if this way has room for markers."""
+
     def close(self) -> None: ...
 
 
@@ -43,6 +46,9 @@ class UdpOutput:
         else:
             return
         self.transmit(data)
+
+    def mark(self, label: str, time_s: float) -> None:
+        """Its receivers count on getting only results."""
 
     def transmit(self, data: bytes) -> None:
         """A connected socket sends sooner, since it keeps its route."""

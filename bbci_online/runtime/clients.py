@@ -44,7 +44,7 @@ class Clients:
     def _take(self, topic: str, message: dict[str, Any]) -> None:
         loop = self._loop
         if topic == "marker":
-            loop.mark(str(message["label"]), float(message["time"]), "feedback")
+            loop.mark_feedback(str(message["label"]), float(message["time"]))
         elif topic == "scene":
             loop.run.scene(float(message["time"]), str(message["game"]), dict(message["scene"]))
             loop.publish("scene", message)

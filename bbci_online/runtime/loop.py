@@ -115,6 +115,13 @@ class LiveLoop:
             self.run.mark(label, time_s, source)
             self.publish("marker", {"label": label[:MAX_LABEL], "time": time_s})
 
+    def mark_feedback(self, label: str, time_s: float) -> None:
+        """Take a marker of the application, and pass it on to other programs."""
+        with self.lock:
+            self.mark(label, time_s, "feedback")
+            for destination in self._destinations:
+                destination.mark(label[:MAX_LABEL], time_s)
+
     def mark_text(self, text: str, time_s: float, source: str) -> None:
         """As `mark`, for what another maker's program sent: it may hold several labels, or none."""
         for label in marker_labels(text):

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from bbci_online.acquisition.lsl.outlets import signal_outlet
+from bbci_online.acquisition.lsl.outlets import marker_outlet, signal_outlet
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.results import Decision, Result
 from bbci_online.eeg.channels import Channel
+from bbci_online.eeg.header import printable
 from bbci_online.eeg.source import Source
 from bbci_online.errors import BbciError
 from bbci_online.network.osc import OscOutput
@@ -26,12 +27,16 @@ def open_destination(url: str) -> Destination:
 
 
 class LslOutput:
-    """A stream of type Control: each output's control and `valid`, a sample a step or an event."""
+    """A stream of type Control: each output's control and `valid`, a sample a step or an event.
+
+    A second stream, NAME-markers, has the application's markers.
+    """
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._source: Source | None = None
         self._outlet: Any = None
+        self._markers = marker_outlet(name)
         self._steps_count = True
 
     def begin(self, model: Model | None) -> None:
@@ -54,5 +59,9 @@ class LslOutput:
         elif self._steps_count:
             self._outlet.push_sample([*result.control, result.valid])
 
+    def mark(self, label: str, time_s: float) -> None:
+        if self._markers is not None:
+            self._markers.push_sample([printable(label)], time_s)
+
     def close(self) -> None:
-        self._outlet = None
+        self._outlet = self._markers = None

@@ -16,6 +16,7 @@ import numpy as np
 from bbci_online.eeg.arrays import Floats
 from bbci_online.eeg.channels import Channel, channel
 from bbci_online.errors import BbciError
+from bbci_online.file_sets import mne_events_file
 from bbci_online.io.file_data import Event, FileData, Gaps, check_limits
 from bbci_online.io.formats import bad_marks
 from bbci_online.io.formats.bids import ListedChannel, bids_channels, bids_events, outranked, unit_corrections
@@ -64,6 +65,8 @@ def open_with_mne(path: Path, format: str) -> FileData:
             marks, rejected = bad_marks.eeglab_marks(path, rate_hz, samples, len(channels))
             events += marks
             channels = [replace(each, is_bad=each.is_bad or i in rejected) for i, each in enumerate(channels)]
+        elif format == "FIF":
+            events += _saved_events(path, raw, events, warnings)
         events = outranked(events, bids_events(path, rate_hz, warnings))
     if header:
         if header.has_pauses:  # what MNE left out of such a file, we have not
@@ -179,6 +182,21 @@ def _annotations(raw: Raw, rate_hz: float, samples: int, is_latin1: bool) -> lis
         Event(label, int(at), duration_s=float(duration_s))
         for label, at, duration_s in zip(labels, onsets, notes.duration, strict=True)
     ]
+
+
+def _saved_events(path: Path, raw: Raw, own: list[Event], warnings: list[str]) -> list[Event]:
+    """Those of MNE's event file beside a recording. Mostly it copies what a recording has of its own."""
+    if not (file := mne_events_file(path)):
+        return []
+    if "stim" in raw.get_channel_types() or any(not each.label.lower().startswith("bad") for each in own):
+        warnings.append(f"{file.name} is not read, since {path.name} has events or a trigger line itself.")
+        return []
+    with _guarded(file, "MNE's events", warnings):
+        rows = [(int(at) - raw.first_samp, code) for at, _, code in mne.read_events(file)]
+    inside = [Event(str(code), at) for at, code in rows if 0 <= at < raw.n_times]
+    if outside := len(rows) - len(inside):
+        warnings.append(f"{outside} events of {file.name} lie outside {path.name}. Do they belong together?")
+    return inside
 
 
 def _across_pauses(

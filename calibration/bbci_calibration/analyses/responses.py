@@ -10,7 +10,8 @@ from scipy.signal import butter
 from bbci_calibration.analyses.drawing import Span, label
 from bbci_calibration.data.classes import Classes
 from bbci_calibration.data.epochs import ORDER, Band, band_pass
-from bbci_calibration.data.signals import MIN_TRIALS, LeftOut, Signals
+from bbci_calibration.data.events import MIN_TRIALS, LeftOut
+from bbci_calibration.data.signals import Signals
 from bbci_calibration.validation.scores import Flags
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.errors import BbciError

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from bbci_calibration.data.sides import left_to_right
+from bbci_online.decoding.model import can_name_output
 from bbci_online.eeg.markers import label_counts, label_matches
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
@@ -27,7 +28,7 @@ def parse_classes(classes: ClassesLike, least: int = 2) -> Classes:
     if len(parsed) < max(least, len(pairs)) or not all(name and cues and all(cues) for name, cues in pairs):
         raise BbciError("--classes takes two or more different classes, as in left=T1,right=T2.")
     for name, cues in parsed.items():
-        if len(name) > 64 or set(name) & set(".=*") or name in ("feedback", "other"):
+        if not can_name_output(name) or name == "other":
             raise BbciError(f"{name[:70]!r} cannot name a class. Give it a plain name, as in left=T1.")
         for cue in cues:
             if sum(label_matches(cue, others) for others in parsed.values()) > 1:

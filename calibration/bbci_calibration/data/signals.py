@@ -2,27 +2,23 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bbci_calibration.data.classes import Classes, class_of
+from bbci_calibration.data.events import Events, Instants, LeftOut
 from bbci_calibration.data.eyes import eye_patterns, subtraction
 from bbci_calibration.data.quality import LARGEST_UV, Names, choose_channels, shared_channels
 from bbci_calibration.data.repeats import check_not_repeated
-from bbci_online.decoding.engine import FLAT_S
+from bbci_calibration.data.stretches import usable_stretches
 from bbci_online.decoding.filters import causal_filter
 from bbci_online.decoding.model import Model
 from bbci_online.decoding.resampling import are_alike, resampled
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.channels import find_channels
 from bbci_online.eeg.recording import Recording
-from bbci_online.errors import BbciError
 
-MIN_TRIALS = 4  # of each class
 ALL_PASS = np.array([[1.0, 0, 0, 1, 0, 0]])
 MARKED_BAD, BREAK, NOT_NUMBERS, NO_SIGNAL = FAULTS = (
     "marked bad in the file",
@@ -31,39 +27,6 @@ MARKED_BAD, BREAK, NOT_NUMBERS, NO_SIGNAL = FAULTS = (
     "no signal",
 )
 _FILTERED_AT_ONCE = 8  # channels
-_CHECKED_AT_ONCE = 2**14  # samples
-
-
-class Instants(NamedTuple):
-    """Places in the recordings, in the order of time."""
-
-    runs: Integers  # the index of the recording
-    samples: Integers
-
-    def shifted(self, samples: int) -> "Instants":
-        """The places that lie `samples` later."""
-        return Instants(self.runs, self.samples + samples)
-
-    def among(self, rows: Integers) -> "Instants":
-        """The places at the indices `rows`."""
-        return Instants(self.runs[rows], self.samples[rows])
-
-
-class LeftOut(NamedTuple):
-    """A trial that the model did not learn from."""
-
-    recording: str
-    time_s: float
-    label: str
-    reason: str
-
-
-class Events(NamedTuple):
-    """The markers of some classes."""
-
-    at: Instants
-    labels: Integers  # indices into the classes
-    left_out: tuple[LeftOut, ...] = ()
 
 
 class Signals:
@@ -131,7 +94,7 @@ class Signals:
         self.artifact_channels = {kind: good[kind] for kind in ("eog", "emg") if good[kind]}
         check_not_repeated(self.recordings, self.channels)
         self._columns = [find_channels(self._read, each.channels, each.name) for each in self.recordings]
-        self._stretches = list(map(_stretches, self.recordings, self._columns))
+        self._stretches = list(map(usable_stretches, self.recordings, self._columns))
 
     def samples(self, time_ms: float) -> int:
         """The whole number of samples nearest a time.
@@ -368,35 +331,6 @@ class Signals:
                 rows = np.flatnonzero((stops.runs == run) & (first < stops.samples) & (stops.samples <= last))
                 if len(rows):
                     yield run, first, rows
-
-
-def check_enough(labels: Integers, classes: Classes, left_out: Sequence[LeftOut]) -> None:
-    """Refuse a class with too few trials to validate."""
-    for index, name in enumerate(classes):
-        if (count := np.count_nonzero(labels == index)) < MIN_TRIALS:
-            reasons = sorted({trial.reason for trial in left_out if trial.label == name})
-            lost = f" (others were left out: {'; '.join(reasons)})" if reasons else ""
-            remedy = "Record more, or leave it out with --classes." if len(classes) > 2 else "Record more."
-            raise BbciError(
-                f"The class {name!r} has {count} of the {MIN_TRIALS} whole trials that training needs{lost}. "
-                + remedy
-            )
-
-
-def _stretches(recording: Recording, columns: list[int]) -> list[tuple[int, int]]:
-    """From where up to where the signal is usable and unbroken. The filters start anew on each."""
-    signal = recording.signal
-    is_usable, is_repeat = np.ones(len(signal), bool), np.zeros(len(signal) + 1, bool)
-    for first in range(0, len(signal), _CHECKED_AT_ONCE):
-        block = signal[first : first + _CHECKED_AT_ONCE + 1].take(columns, axis=1)
-        is_usable[first : first + len(block)] = (np.abs(block) < LARGEST_UV).all(axis=1)
-        is_repeat[first + 1 : first + len(block)] = (block[1:] == block[:-1]).all(axis=1)
-    still = np.flatnonzero(np.diff(is_repeat)).reshape(-1, 2) + 1
-    flat = still[still[:, 1] - still[:, 0] >= ceil(FLAT_S * recording.rate_hz)]
-    for first, last in (*flat, *recording.bad_spans):
-        is_usable[max(first, 0) : max(last, 0)] = False
-    edges = sorted({0, *(np.flatnonzero(np.diff(is_usable)) + 1).tolist(), *recording.breaks, len(signal)})
-    return [(first, last) for first, last in pairwise(edges) if is_usable[first]]
 
 
 def _filtered(sos: Floats, signal: Floats) -> Floats:

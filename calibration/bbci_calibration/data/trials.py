@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bbci_calibration.data.classes import IMAGERY_CUES, Classes, class_of
-from bbci_calibration.data.signals import MIN_TRIALS, Events, Signals
+from bbci_calibration.data.events import MIN_TRIALS, Events
+from bbci_calibration.data.signals import Signals
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.markers import TRIAL, TRIAL_ENDS, normal_label
 from bbci_online.eeg.recording import Recording

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bbci_calibration.data.signals import Instants
+from bbci_calibration.data.events import Instants
 from bbci_calibration.estimators.events import EventDecoder
 from bbci_calibration.training.events import EventTrainer, EventWindows, live_output
 from bbci_calibration.training.result import Training

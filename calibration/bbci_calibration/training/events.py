@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from bbci_calibration.data.classes import Classes
-from bbci_calibration.data.signals import Instants, Signals
+from bbci_calibration.data.events import Instants
+from bbci_calibration.data.signals import Signals
 from bbci_calibration.estimators.events import EventDecoder, Summaries
 from bbci_calibration.training.result import Training
 from bbci_calibration.training.trainer import Trainer, TrainingSettings, Validation

@@ -6,7 +6,8 @@ import numpy as np
 from sklearn.base import clone
 
 from bbci_calibration.data.classes import IMAGERY_CLASSES, Classes
-from bbci_calibration.data.signals import LeftOut, Signals
+from bbci_calibration.data.events import LeftOut
+from bbci_calibration.data.signals import Signals
 from bbci_calibration.data.trials import INTERVAL_S, LEAD_S, cut_trials
 from bbci_calibration.estimators.imagery import Decoder
 from bbci_calibration.estimators.names import find_method

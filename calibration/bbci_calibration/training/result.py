@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from bbci_calibration.data.signals import LeftOut
+from bbci_calibration.data.events import LeftOut
 from bbci_calibration.validation.estimate import Estimate
 from bbci_online import __version__
 from bbci_online.decoding.model import Model

@@ -8,7 +8,8 @@ import numpy as np
 
 from bbci_calibration.data.classes import Classes
 from bbci_calibration.data.epochs import Band
-from bbci_calibration.data.signals import Events, Signals, check_enough
+from bbci_calibration.data.events import Events, check_enough
+from bbci_calibration.data.signals import Signals
 from bbci_calibration.progress import Progress, silent
 from bbci_calibration.training.result import Details, Training
 from bbci_calibration.validation.estimate import Estimate, decisions, estimate
