@@ -26,6 +26,7 @@ SECTIONS = {
         "calibrate": ("bbci_calibration.commands.calibrate:calibrate", "show cues and record"),
         "train": ("bbci_calibration.commands.train:train", "fit and validate a model"),
         "generic": ("bbci_calibration.commands.generic:generic", "make a model that needs no calibration"),
+        "bandpower": ("bbci_calibration.commands.bandpower:bandpower", "make a model for neurofeedback"),
         "run": ("bbci_online.commands.run:run", "decode a live stream and record it"),
         "feedback": ("bbci_feedback.commands.feedback:feedback", "open the participant's screen"),
         "console": ("bbci_session.commands.console:console", "open the control GUI"),

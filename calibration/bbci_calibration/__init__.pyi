@@ -10,6 +10,7 @@ from .evaluation.comparison import evaluate as evaluate
 from .features.events import EventExtractor as EventExtractor
 from .features.extractor import FeatureExtractor as FeatureExtractor
 from .features.extractor import Front as Front
+from .training.baseline import band_power_model as band_power_model
 from .training.generic import generic_model as generic_model
 from .training.kinds import TrainingKind as TrainingKind
 from .training.pipeline import train as train

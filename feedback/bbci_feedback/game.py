@@ -1,7 +1,7 @@
 """What a game consists of, and how one is found."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from os import PathLike
@@ -56,6 +56,8 @@ class Game:
     instructions
         What the participant reads first, or a function that makes it from the rules and the newest inputs.
         That function may give None for no page. By default the page shows the summary.
+    lacking_classes
+        Given a model's class names, says which the game needs instead. It gives no text if they serve.
     """
 
     name: str
@@ -69,6 +71,7 @@ class Game:
     watcher: Callable[[Any], Callable[[Scene], None]] | None = None
     sham: RecordedControl | None = None
     instructions: Instructions | Callable[[Any, Inputs], Instructions | None] | None = None
+    lacking_classes: Callable[[Sequence[str]], str] | None = None
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w-]{1,64}", self.name):
@@ -93,6 +96,20 @@ class Game:
             if needed != CONTINUOUS and needed not in is_triggered:
                 return f"the output {needed!r}"
         return ""
+
+    def check_classes(self, classes: Sequence[str]) -> None:
+        """Refuse a model whose classes this game cannot use.
+
+        Parameters
+        ----------
+        classes
+            Their names.
+        """
+        if self.lacking_classes and (lacking := self.lacking_classes(classes)):
+            raise BbciError(
+                f"{self.name} needs a model of {lacking}, but this one has {', '.join(classes)[:200]}. "
+                "Make a model for it, or choose another feedback."
+            )
 
     def with_sham(self, run: str | Path) -> "Game":
         """The same game, steered by the control of another run. Its result then names that run under `sham`.
@@ -143,20 +160,24 @@ def find_game(name_or_path: str | Path) -> Game:
 
 
 def named_game(name: str) -> Game:
-    """A built-in, installed or plugged-in game. The name may come from a file or a socket: it is no path."""
-    for package in (GAMES, PARADIGMS):
-        if name in built_in(package):
-            return _checked(import_module(f"{package}.{name}").GAME, name)
+    """A built-in, installed or plugged-in game. The name may come from a file or a socket: it is no path.
+
+    A lab's own comes first, so that it keeps its name when a later release brings a game of that name.
+    """
     for entry in installed_entry_points(ENTRY_POINTS).select(name=name):
         return _checked(entry.load(), entry.value)
     if game := _plugged_in().get(name):
         return game
+    for package in (GAMES, PARADIGMS):
+        if name in built_in(package):
+            return _checked(import_module(f"{package}.{name}").GAME, name)
     raise unknown("feedback", name, [*game_names(), *built_in(PARADIGMS)])
 
 
 def game_names() -> list[str]:
     """Of all feedback applications, a lab's own included."""
-    return [*built_in(GAMES), *sorted(installed_entry_points(ENTRY_POINTS).names), *_plugged_in()]
+    installed = sorted(installed_entry_points(ENTRY_POINTS).names)
+    return list(dict.fromkeys([*built_in(GAMES), *installed, *_plugged_in()]))
 
 
 def built_in(package: str) -> list[str]:

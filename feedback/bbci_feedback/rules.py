@@ -47,11 +47,14 @@ class Inputs:
         Of triggered outputs, since the last tick.
     keys
         The names of the keys that the participant pressed since the last tick.
+    dropped_frames
+        How many refreshes of the display showed no new frame since the last tick.
     """
 
     controls: tuple[Control, ...] = (Control(),)
     decisions: tuple[Decision, ...] = ()
     keys: tuple[str, ...] = ()
+    dropped_frames: int = 0
 
     @property
     def control(self) -> Control:
@@ -136,6 +139,12 @@ def panel(title: str, figures: Mapping[str, str] | None = None, text: str = "") 
         A line below them.
     """
     return {"title": title, "figures": [list(figure) for figure in (figures or {}).items()], "text": text}
+
+
+def flashing_warning() -> Scene:
+    """The panel with which every game of flashing or flickering light opens."""
+    text = "It can cause seizures in people with photosensitive epilepsy. Escape quits."
+    return panel("Flashing light", text=text)
 
 
 def notice(title: str, text: str = "", *, warning: bool = False) -> Scene:

@@ -201,6 +201,7 @@ def _check_model(model: Model | None, game: Game) -> None:
             f"{game.name} needs {missing}, but the model has only {', '.join(outputs)}. "
             "Train a model for it, or choose another feedback."
         )
+    game.check_classes(list(model.classes) if model else [])
 
 
 def play(

@@ -8,8 +8,8 @@ from scipy.signal import spectrogram
 
 from bbci_calibration.data.montage import distances, laplace
 from bbci_calibration.data.quality import measured_faults
+from bbci_calibration.data.rest import marked_rest
 from bbci_online.eeg.arrays import Floats
-from bbci_online.eeg.markers import CUE_END
 from bbci_online.eeg.positions import has_position
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
@@ -50,9 +50,7 @@ def predictor_of_control(recording: Recording) -> ControlPredictor:
     ControlPredictor
         Its `height_db` in decibels, and `peak_hz`. In 80 people the height correlated 0.53 with accuracy.
     """
-    start = next((at for at, label in recording.markers if label == REST_MARKER), None)
-    ends = (at for at, label in recording.markers if label == CUE_END and start is not None and at > start)
-    rest = recording.crop(start or 0, next(ends, len(recording.signal)))
+    rest = marked_rest(recording, REST_MARKER)
     if rest.duration_s < LEAST_S - 0.5:
         raise BbciError(f"The predictor of control needs {LEAST_S:g} s of rest or more. Record 120 s.")
     placed = [name for name in rest.eeg_channels if has_position(name)]

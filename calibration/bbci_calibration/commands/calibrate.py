@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from bbci_calibration.training.kinds import calibration_named, kind_for_calibration
 from bbci_feedback.game import PARADIGMS, built_in, find_game
 from bbci_feedback.window.frame_loop import FrameLoop
 from bbci_feedback.window.opening import (
@@ -31,8 +32,6 @@ from bbci_online.storage import unused
 
 # The file that is being written, and a function that raises if its loop has failed.
 Recorder = Iterator[tuple[Path, Callable[[], None]]]
-
-_TRAINING = {"selfpaced": " --paradigm selfpaced", "oddball": " --paradigm erp"}
 
 
 def calibrate(
@@ -61,11 +60,13 @@ def calibrate(
     out
         The new XDF file. By default one in recordings/, named by date and time.
     paradigm
-        imagery, eyes, selfpaced, oddball, or a Python file. 'bbci feedback NAME --settings' lists settings.
+        imagery, eyes, rest, selfpaced, oddball, flicker, arithmetic, or a Python file.
+        'bbci feedback NAME --settings' lists settings.
     stream
         The name or source id of an LSL stream, rda://HOST:PORT, or brainflow://BOARD?OPTION=VALUE.
         By default the only LSL stream of type EEG.
     """
+    paradigm = calibration_named(paradigm)
     if not paradigm.endswith(".py") and paradigm not in built_in(PARADIGMS):
         raise unknown("paradigm", paradigm, built_in(PARADIGMS))
     driver = first_run(find_game(paradigm), changes, seed)
@@ -165,7 +166,11 @@ def _advice(outcome: dict[str, Any]) -> str:
     file, game = outcome["file"], outcome["game"]
     ending = "" if outcome["finished"] else ", ended early"
     done = f"Recorded {outcome.get('trials', 0)} trials to {file}{ending}."
+    if game == "rest":
+        return f"Recorded the rest to {file}{ending}."
     if not outcome.get("trials"):
         return done
+    kind = kind_for_calibration(game)
+    flag = "" if kind in (None, "imagery") else f" --paradigm {kind}"
     files = f"CALIBRATION.xdf --eyes {file}" if game == "eyes" else file
-    return f"{done}\nNext: bbci train {files}{_TRAINING.get(game, '')}"
+    return f"{done}\nNext: bbci train {files}{flag}"

@@ -20,7 +20,7 @@ def generic(
     like: Path | None = None,
     stream: str | None = None,
     classes: str = "left,right",
-    window: float = 750.0,
+    window: float | None = None,
     step: float = STEP_MS,
     out: Path = Path("model.bbci"),
     channels: Channels = None,
@@ -29,7 +29,7 @@ def generic(
     lan: Lan = False,
     as_json: Json = False,
 ) -> None:
-    """Make a model that needs no calibration. It learns from the first trial of feedback on.
+    """Make a model that needs no calibration. One for imagery learns from the first trial of feedback on.
 
     Parameters
     ----------
@@ -39,8 +39,9 @@ def generic(
         The amplifier, as 'bbci run' takes it. With --like, the EEG stream of a file that has several.
     classes
         Two of left, right, foot, hands and rest, each with its marker, as in left=T1,right=T2.
+        Or flickering lights, as in 13Hz,17Hz,rest.
     window
-        Milliseconds of signal behind each output.
+        Milliseconds of signal behind each output; by default 750, or 2000 for lights.
     step
         Milliseconds between outputs.
     out
@@ -49,13 +50,13 @@ def generic(
         Seconds to wait for the stream.
     """
     from bbci_calibration.data.sides import side_warnings
-    from bbci_calibration.training.generic import class_contrast, generic_model
+    from bbci_calibration.training.generic import check_generic, generic_model
 
     if not (like or stream):
         raise BbciError(
             "A generic model needs the cap's channels and rate. Give --stream NAME or --like FILE."
         )
-    class_contrast(classes)  # before any wait
+    check_generic(classes)  # before any wait
     check_replaceable(out, inputs=(like,) if like else ())
     names, rate_hz = _of_file(like, stream, channels) if like else _of_stream(stream, channels, wait, lan)
     left_out = find_channels(name_list(bad), names, "The cap") if bad else []
@@ -63,7 +64,7 @@ def generic(
     model = generic_model(kept, rate_hz, classes, window_ms=window, step_ms=step)
     backup = keep_backup(out)
     save_model(model, out)
-    warnings = side_warnings(list(model.classes))
+    warnings = [*side_warnings(list(model.classes)), *model.training.get("warnings", ())]
     for warning in warnings:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
     if as_json:

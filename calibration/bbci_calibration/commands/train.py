@@ -54,7 +54,7 @@ def train(
     out
         The model file to write. One that is there is kept as a backup. The report gets the name with .html.
     paradigm
-        imagery, selfpaced, erp, error, or the kind of a plug-in.
+        imagery, selfpaced, erp, error, ssvep, workload, or the kind of a plug-in.
     method
         auto, csp, fbcsp, blankertz, riemann and more; parts join with +, as in csp+slow+prob.
     window
@@ -62,7 +62,8 @@ def train(
     step
         Milliseconds between outputs.
     interval
-        Seconds after the cue to learn from; by default 0.5,4. It never runs past the cue's end.
+        Seconds after the cue to learn from; by default 0.5,4, or 1,5 for ssvep.
+        It never runs past the cue's end.
     band
         The band to read in Hz, as in 8,13, in place of the method's own. The report's spectra help to choose.
     use
@@ -70,7 +71,8 @@ def train(
     keep
         Choose this many classes, those that separate best. By default all of --classes, or else two.
     earlier
-        A recording of an earlier day, to learn from but not to test on. May be repeated.
+        A recording of an earlier day, or for workload of another person, to learn from but not to test on.
+        May be repeated.
     disturbance
         A recording of what the method icsp is to ignore, such as rest with closed eyes.
     lead

@@ -40,6 +40,14 @@ def near_eyes(channels: Sequence[str]) -> list[int]:
     return [int(column) for column in np.flatnonzero((np.hypot(x, y) >= RIM) & (y > _STRIP))]
 
 
+def away_from_face(channels: Sequence[str]) -> list[int]:
+    """The channels but those on the front and sides of the rim, where the eyes and the jaw dominate."""
+    x, y = flat_positions(channels).T
+    is_unknown = np.isnan(x)
+    is_kept = ~((np.hypot(x, y) >= RIM) & (y > -_STRIP)) & (~is_unknown | (is_unknown.mean() > 0.5))
+    return [int(column) for column in np.flatnonzero(is_kept)]
+
+
 def distances(channels: Sequence[str], others: Sequence[str]) -> Floats:
     """In metres, (channels, others). NaN where a name is unknown."""
     apart: Floats = cdist(positions(channels), positions(others))

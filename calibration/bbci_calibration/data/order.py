@@ -19,6 +19,7 @@ class OrderFault(NamedTuple):
 
     warning: str
     is_untestable: bool  # the blocks are so few that no accuracy can be told from chance
+    is_grave: bool = True  # the calibration should be recorded again
 
 
 def order_fault(labels: Integers, runs: Integers, classes: Sequence[str]) -> OrderFault | None:

@@ -15,6 +15,7 @@ from bbci_online.errors import BbciError
 
 LEAD_S = 1.5  # before the cue, for the filters to settle
 INTERVAL_S = (0.5, 4.0)  # after the cue: from when the rhythms have answered, at most until then
+MAX_INTERVAL_S = 30.0
 FOREIGN_END_S = 2.0  # an unknown marker ends a cue, unless it comes sooner than this
 _BOUNDARIES = TRIAL_ENDS | {TRIAL, *IMAGERY_CUES}
 
@@ -37,7 +38,18 @@ class CuedTrials:
 def cut_trials(
     signals: Signals, classes: Classes, window_ms: float, interval_s: tuple[float, float] = INTERVAL_S
 ) -> CuedTrials:
-    """All whole trials that hold a window. They end with the interval, or sooner where the cues do."""
+    """The signal of `cued_events`."""
+    events, interval_s = cued_events(signals, classes, window_ms, interval_s)
+    signal = signals.epochs(events.at, -signals.samples(1000 * LEAD_S), signals.samples(1000 * interval_s[1]))
+    return CuedTrials(signal, events, interval_s)
+
+
+def cued_events(
+    signals: Signals, classes: Classes, window_ms: float, interval_s: tuple[float, float]
+) -> tuple[Events, tuple[float, float]]:
+    """All whole trials that hold a window, and their interval. That ends sooner where the cues do."""
+    if not 0 <= interval_s[0] < interval_s[1] <= MAX_INTERVAL_S:
+        raise BbciError(f"--interval takes a start and a later end, from 0 to {MAX_INTERVAL_S:g} s: 0.5,3.5.")
     at, labels, _ = signals.markers(classes)
     by_run = enumerate(signals.recordings)
     lengths = np.concatenate([_lengths(each, at.samples[at.runs == run], classes) for run, each in by_run])
@@ -46,8 +58,7 @@ def cut_trials(
     events = signals.events(
         classes, 0, length, [f"shorter than {end_s:.3g} s" * int(n < length) for n in lengths]
     )
-    signal = signals.epochs(events.at, -signals.samples(1000 * LEAD_S), length)
-    return CuedTrials(signal, events, (interval_s[0], end_s))
+    return events, (interval_s[0], end_s)
 
 
 def _lengths(recording: Recording, cues: Integers, classes: Classes) -> Integers:

@@ -1,7 +1,7 @@
 """Whose recordings are whose, and reading them past those that are bad."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from os.path import normpath
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError, explained_by
 from bbci_online.io.reading import read_recording
 
-_USUAL = re.compile(r"sub-[A-Za-z0-9]+|^S\d+(?=R\d)")  # BIDS, and PhysioNet
+_USUAL = re.compile(r"sub-[A-Za-z0-9]+|^S\d+(?=R\d)|^Subject\d+")  # BIDS, and PhysioNet
 _BIDS_SESSION = re.compile(r"ses-[A-Za-z0-9]+")
 _DAY_FOLDER = re.compile(r"\d{4}-\d\d-\d\d(-day\d+)?")
 
@@ -61,15 +61,22 @@ def _is_day(folder: Path) -> bool:
 
 
 def read_usable(
-    files: Sequence[Path], classes: Classes | None, **reading: Any
+    files: Sequence[Path],
+    classes: Classes | None,
+    marked: Callable[[Recording, Classes], Recording] = lambda recording, classes: recording,
+    **reading: Any,
 ) -> tuple[dict[Path, Recording], list[str]]:
-    """The recordings that can be used together, and what was wrong. `reading` goes to `read_recording`."""
+    """The recordings that can be used together, and what was wrong.
+
+    `marked` is that of a `Trainer`, and `reading` goes to `read_recording`.
+    """
     usable: dict[Path, Recording] = {}
     problems, errors = [], []
     for path in files:
         recordings = list(usable.values())
         try:
             recording = read_recording(path, **reading)
+            recording = marked(recording, classes) if classes else recording
             with explained_by(recording.warnings):
                 if classes and all(class_of(each.label, classes) is None for each in recording.markers):
                     find_classes([recording], classes, {})  # raises, with the labels that there are

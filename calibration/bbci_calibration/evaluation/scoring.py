@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bbci_calibration.data.classes import Classes
-from bbci_calibration.data.order import order_fault
 from bbci_calibration.evaluation.adapting import adapting_scores
 from bbci_calibration.evaluation.candidates import Variant
 from bbci_calibration.evaluation.jobs import Outcome
@@ -28,7 +27,7 @@ from bbci_calibration.validation.scores import az
 from bbci_feedback.bitrate import bits_per_decision
 from bbci_online.decoding.coadaptation.classifier import CoAdaptive
 from bbci_online.eeg.arrays import Floats, Integers
-from bbci_online.errors import explained_by
+from bbci_online.errors import BbciError, explained_by
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,10 @@ def scored(
 
     `others` are other people's files, to learn from.
     """
-    usable, problems = read_usable([*others, *files], procedure.classes, **procedure.reading)
+    kind = find_kind(procedure.paradigm)
+    usable, problems = read_usable(
+        [*others, *files], procedure.classes, kind.load().marked, **procedure.reading
+    )
     chosen = Counter[str]()
 
     def fit(rows: Integers) -> Any:
@@ -60,7 +62,6 @@ def scored(
         return trainer.fit(rows, variant.method, variant.classifier)
 
     with explained_by(problems):
-        kind = find_kind(procedure.paradigm)
         is_generic, settings = variants[0].method == generic.METHOD, procedure.settings
         settings = replace(settings, method="coadaptive" if is_generic else variants[0].method)
         trainer = prepare(kind, list(usable.values()), procedure.classes, settings)
@@ -72,8 +73,10 @@ def scored(
             )
         else:
             validation = validate(trainer, folds, fit, score=partial(_scores, trainer, procedure.adapt))
+        if not len(validation.rows):
+            raise BbciError("No trial can be left out for testing. Record more, or use --validation people.")
     doubts = trainer.signals.warnings(trainer.classes, trainer.events.left_out)
-    if fault := order_fault(trainer.labels, trainer.runs, list(trainer.classes)):
+    if fault := trainer.order_fault(np.arange(len(trainer.labels))):
         doubts.append(fault.warning)
     result, labels, count = validation.estimate, validation.labels, len(trainer.classes)
     right = (decisions(validation.scores) == labels[:, None]).mean(axis=1)
@@ -96,7 +99,7 @@ def _folds(trainer: Trainer[Any], procedure: Procedure, days: list[str], is_own:
     groups = {"days": numbers[trainer.runs], "people": is_own.astype(int)}.get(
         procedure.validation, trainer.runs
     )
-    return divide(procedure.validation, trainer.labels, groups, procedure.folds)
+    return divide(procedure.validation, trainer.labels, groups, procedure.folds, min(2, trainer.least_trials))
 
 
 def _scores(trainer: Trainer[Any], adapt: str | None, fitted: Any, rows: Integers) -> Floats:

@@ -1,7 +1,8 @@
 """What the calibration's signals show, whatever the model made of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,17 +36,36 @@ _RHYTHMS_HZ = (7.0, 30.0)  # where the band of the ERD is looked for
 _SETTLED_S = 0.75  # after a trial's first sample
 
 
-def rhythm_sections(details: Details) -> Iterator[Html]:
-    """Spectra with signed r², and ERD curves."""
-    reference = reference_for_rhythms(details.channels)
+class Spectra(NamedTuple):
+    """Those of each trial, at the channels that tell most, and their figure."""
+
+    responses: Responses
+    frequencies_hz: Floats
+    decibels: Floats
+    picture: Html
+
+
+def drawn_spectra(details: Details, reference: str, usual: Sequence[str]) -> Spectra:
+    """Behind a `reference`, at the `usual` channels or at those that tell more."""
     responses = _thinned(details, REFERENCES[reference](details.channels))
     frequencies_hz, decibels = spectra(
         responses.within(details.interval_s).data, responses.rate_hz, _SPECTRUM_HZ
     )
-    shown = telling_channels(responses, decibels, MOTOR)
+    shown = telling_channels(responses, decibels, usual)
     figure, (curves, maps) = panels(2.7, MAP_HEIGHT * len(responses.contrasts()))
     draw_channel_means(curves, responses, frequencies_hz, decibels, shown, units=(FREQUENCY, "Power (dB)"))
     draw_score_maps(maps, responses, band_means(frequencies_hz, decibels))
+    few = replace(
+        responses, data=responses.data[:, shown], channels=tuple(details.channels[i] for i in shown)
+    )
+    picture = page.picture(figure, "Spectra of each class, and signed r² on the scalp")
+    return Spectra(few, frequencies_hz, decibels[:, shown], picture)
+
+
+def rhythm_sections(details: Details) -> Iterator[Html]:
+    """Spectra with signed r², and ERD curves."""
+    reference = reference_for_rhythms(details.channels)
+    few, frequencies_hz, decibels, picture = drawn_spectra(details, reference, MOTOR)
     yield page.section(
         "Spectra",
         f"From {details.interval_s[0]:.3g} to {details.interval_s[1]:.3g} s after the cue"
@@ -53,12 +73,9 @@ def rhythm_sections(details: Details) -> Iterator[Html]:
         "band whose height differs between the classes. The strip under each plot is dark there. To train "
         "on just that band, give its edges to --band. A difference that only grows with frequency comes "
         "from muscles.",
-        page.picture(figure, "Spectra of each class, and signed r² on the scalp"),
+        picture,
     )
-    few = replace(
-        responses, data=responses.data[:, shown], channels=tuple(details.channels[i] for i in shown)
-    )
-    yield _erd(few, _best_band(few, frequencies_hz, decibels[:, shown]), details.interval_s)
+    yield _erd(few, _best_band(few, frequencies_hz, decibels), details.interval_s)
 
 
 def potential_sections(details: Details, *, is_before_marker: bool) -> Iterator[Html]:

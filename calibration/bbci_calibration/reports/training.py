@@ -11,6 +11,8 @@ from bbci_calibration.analyses.drawing import COLOURS, FAINT, draw_guides, label
 from bbci_calibration.analyses.panels import TIME, draw_components
 from bbci_calibration.analyses.table import ResultTable
 from bbci_calibration.reports import page
+from bbci_calibration.reports.blocks import block_sections
+from bbci_calibration.reports.flicker import flicker_section
 from bbci_calibration.reports.page import Fact, Html, percent
 from bbci_calibration.reports.physiology import potential_sections, rhythm_sections
 from bbci_calibration.training.result import Details, Training
@@ -51,6 +53,10 @@ def _sections(training: Training) -> Iterator[Html]:
             yield _components(details)
         if details.view == "rhythms":
             yield from rhythm_sections(details)
+        elif details.view == "flicker":
+            yield flicker_section(details)
+        elif details.view == "blocks":
+            yield from block_sections(details)
         else:
             yield from potential_sections(details, is_before_marker=details.view == "readiness")
         yield _left_out(details)
@@ -75,7 +81,7 @@ def _verdict(training: Training) -> Html:
         ),
     ]
     if isinstance(auc := training.figures.get("auc"), float):
-        facts[-1] = Fact("AUC", f"{auc:.3f}", "of single events")
+        facts[-1] = Fact("AUC", f"{auc:.3f}", "of single outputs")
     return page.verdict(
         "good" if training.usable else "poor",
         "Better than chance" if training.usable else "Not better than chance",

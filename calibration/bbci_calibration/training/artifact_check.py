@@ -6,6 +6,7 @@ import numpy as np
 from scipy.signal import butter
 
 from bbci_calibration.classifiers.learners import MulticlassLda
+from bbci_calibration.data.events import MIN_TRIALS
 from bbci_calibration.features.weights import jumping_means
 from bbci_calibration.training.result import Training
 from bbci_calibration.training.trainer import Trainer
@@ -23,7 +24,8 @@ _CAUSES = {"eog": "eye movements", "emg": "muscles"}
 def with_artifact_check(training: Training, trainer: Trainer[Any], rows: Integers) -> Training:
     """Add the accuracy of EOG and of EMG on the trials `rows`, and a warning for one that beats chance."""
     accuracies, notes, warnings = {}, [], []
-    for kind, channels in trainer.signals.artifact_channels.items():
+    is_testable = np.unique(trainer.labels[rows], return_counts=True)[1].min() >= MIN_TRIALS
+    for kind, channels in trainer.signals.artifact_channels.items() if is_testable else ():
         found = _validated(
             _vectors(trainer, rows, channels), np.unique(trainer.labels[rows], return_inverse=True)[1]
         )

@@ -1,14 +1,17 @@
 """A model that has seen none of the participant's EEG, and learns from the first trial on."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bbci_calibration.classifiers.motor_prior import contrast, motor_prior
-from bbci_calibration.data.classes import ClassesLike, parse_classes
+from bbci_calibration.data.classes import Classes, ClassesLike, parse_classes
+from bbci_calibration.data.lights import cap_warnings, has_lights, light_frequencies, visual_channels
 from bbci_calibration.data.montage import MOTOR_CENTRES, distances, spread_over_motor_area
 from bbci_calibration.data.sides import imagery_of
 from bbci_calibration.features.covariances import MOST_CHANNELS, bands_at, covariances
+from bbci_calibration.training import ssvep
 from bbci_online.decoding.coadaptation.classifier import CoAdaptive
 from bbci_online.decoding.features import MAX_WINDOW_MS
 from bbci_online.decoding.model import MAX_STEP, STEP_MS, Model, Output, default_step
@@ -30,10 +33,10 @@ def generic_model(
     rate_hz: float,
     classes: ClassesLike = "left,right",
     *,
-    window_ms: float = WINDOW_MS,
+    window_ms: float | None = None,
     step_ms: float = STEP_MS,
 ) -> Model:
-    """Make a co-adaptive model from a cap's layout alone, as `bbci generic` does.
+    """Make a model from a cap's layout alone, as `bbci generic` does. One for imagery learns as it runs.
 
     Parameters
     ----------
@@ -43,10 +46,14 @@ def generic_model(
         The sampling rate in Hz.
     classes
         Two of left, right, foot, hands and rest, each with its marker, as in `"left=T1,right=T2"`.
+        Or flickering lights, as in `"13Hz,17Hz,rest"`.
     window_ms, step_ms
-        The signal behind each output, and the time between outputs, in milliseconds.
+        The signal behind each output, and the time between outputs, in milliseconds. The window is by
+        default 750 ms for imagery, and 2000 ms for lights.
     """
-    weights, parsed = class_contrast(classes), parse_classes(classes)
+    parsed = check_generic(classes)
+    if window_ms is None:
+        window_ms = ssvep.WINDOW_MS if has_lights(parsed) else WINDOW_MS
     if not LEAST_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise BbciError(f"At {rate_hz:g} Hz, mu and beta rhythms cannot be read. Record at 100 Hz or more.")
     if not LEAST_WINDOW_MS <= window_ms <= MAX_WINDOW_MS:
@@ -55,6 +62,39 @@ def generic_model(
         raise BbciError(
             f"--step must lie between 0 and the window, and hold at most {MAX_STEP} samples. Try 40."
         )
+    record = {"method": METHOD, "classes": list(parsed), "window_ms": window_ms}
+    if has_lights(parsed):
+        model = _for_lights(channels, rate_hz, parsed, window_ms, step_ms)
+        return replace(
+            model, training=record | {"paradigm": "ssvep", "warnings": cap_warnings(model.channels)}
+        )
+    return replace(
+        _for_imagery(channels, rate_hz, parsed, window_ms, step_ms), training=record | {"paradigm": "imagery"}
+    )
+
+
+def check_generic(classes: ClassesLike) -> Classes:
+    """The classes, unless no model can tell them without a calibration."""
+    parsed = parse_classes(classes)
+    (light_frequencies if has_lights(parsed) else class_contrast)(parsed)
+    return parsed
+
+
+def _for_lights(
+    channels: Sequence[str], rate_hz: float, classes: Classes, window_ms: float, step_ms: float
+) -> Model:
+    if not channels:
+        raise BbciError("There is no EEG channel. Name the channels with --channels.")
+    read = tuple(channels[column] for column in visual_channels(channels))
+    return ssvep.untrained_model(
+        ssvep.checked_lights(classes, read, rate_hz, window_ms), read, classes, step_ms
+    )
+
+
+def _for_imagery(
+    channels: Sequence[str], rate_hz: float, parsed: Classes, window_ms: float, step_ms: float
+) -> Model:
+    weights = class_contrast(parsed)
     placed = list({normal_name(name): name for name in channels if has_position(name)}.values())
     _check_cover(placed, channels, weights, list(parsed))
     read = [placed[column] for column in spread_over_motor_area(placed, MOST_CHANNELS)]
@@ -68,7 +108,6 @@ def generic_model(
         parsed,
         {"covariances": covariances(np.eye(len(read)), bands, rate_hz, window_ms)},
         (Output("control", tuple(parsed), ("covariances",), classifier),),
-        {"method": METHOD, "paradigm": "imagery", "classes": list(parsed), "window_ms": window_ms},
         covariance=1 + spread + _OWN_SHARE * np.eye(len(read)),
     )
 

@@ -25,7 +25,6 @@ from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
 
-MAX_INTERVAL_S = 30.0
 _SHOWN_HOP_S = 0.1
 
 
@@ -54,10 +53,6 @@ class ImageryTrainer(Trainer[ImageryFit]):
         interval_s: tuple[float, float] = INTERVAL_S,
         disturbance: Recording | None = None,
     ) -> None:
-        if not 0 <= interval_s[0] < interval_s[1] <= MAX_INTERVAL_S:
-            raise BbciError(
-                f"--interval takes a start and a later end, from 0 to {MAX_INTERVAL_S:g} s: 0.5,3.5."
-            )
         self.keep = (len(classes) if settings.has_named_classes else 2) if keep is None else keep
         if not 2 <= self.keep <= len(classes):
             raise BbciError(f"--keep must be from 2 to the number of classes, which is {len(classes)}.")

@@ -60,6 +60,10 @@ KINDS = {
     "error": TrainingKind(
         f"{__package__}.error:ErrorTrainer", ("band", "false_alarms", "extend"), learns_from_feedback=True
     ),
+    "ssvep": TrainingKind(f"{__package__}.ssvep:SsvepTrainer", ("interval_s",), calibration="flicker"),
+    "workload": TrainingKind(
+        f"{__package__}.workload:WorkloadTrainer", ("band", "earlier"), calibration="arithmetic"
+    ),
 }
 
 
@@ -80,6 +84,12 @@ def find_kind(name: str) -> TrainingKind:
 def kind_for_calibration(calibration: str) -> str | None:
     """The name of the kind that learns from a paradigm of `bbci calibrate`, such as `erp` for `oddball`."""
     return next((name for name, kind in training_kinds().items() if kind.calibration == calibration), None)
+
+
+def calibration_named(name: str) -> str:
+    """The paradigm of `bbci calibrate` that a user means, who may well say `ssvep` for `flicker`."""
+    kind = training_kinds().get(name)
+    return (kind and kind.calibration) or name
 
 
 def check_method(method: str, paradigm: str) -> None:

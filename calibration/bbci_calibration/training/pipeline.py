@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bbci_calibration.data.classes import ClassesLike, find_classes
-from bbci_calibration.data.order import order_fault
+from bbci_calibration.data.classes import ClassesLike, find_classes, parse_classes
 from bbci_calibration.data.sides import side_warnings
 from bbci_calibration.data.signals import Signals
 from bbci_calibration.progress import Progress, part_of, silent
@@ -48,7 +47,7 @@ def train(
     classes
         As in `"left=T1,right=T2"`, or a mapping from names to labels. By default the paradigm's own.
     paradigm
-        The kind of training: `imagery`, `selfpaced`, `erp`, `error`, or a plug-in's.
+        The kind of training: `imagery`, `selfpaced`, `erp`, `error`, `ssvep`, `workload`, or a plug-in's.
     method
         The features and classifier, such as `csp` or `fbcsp+svm`.
     window_ms, step_ms
@@ -56,9 +55,9 @@ def train(
     progress
         Is called with the share that is done, from 0 to 1, and what is being done.
     **options
-        The other flags of `bbci train`. All kinds take `band` (low and high in Hz), `use` and `bad` (names
-        of channels), and `eyes` (a recording). Imagery takes `keep`, `interval_s`, `earlier` and
-        `disturbance`; the others `extend` (a model), and some `lead_ms` and `false_alarms`.
+        The other flags of `bbci train`. All kinds take `use` and `bad` (names of channels), and `eyes`
+        (a recording). Some take `band` (low and high in Hz), `interval_s`, `earlier` (recordings), `extend`
+        (a model), `keep`, `disturbance`, `lead_ms` or `false_alarms`.
 
     Returns
     -------
@@ -110,6 +109,10 @@ def prepare(
     checking = {
         name: options.pop(name) for name in ("earlier", "use", "bad", "eyes", "rate_hz") if name in options
     }
+    if classes is not None:
+        mark = partial(trainer_class.marked, classes=parse_classes(classes))
+        recordings = list(map(mark, recordings))
+        checking["earlier"] = list(map(mark, checking.get("earlier", ())))
     others = [value for value in options.values() if isinstance(value, Recording)]
     signals = Signals(recordings, others=others, keeps_noisy=trainer_class.keeps_noisy, **checking)
     if settings.band and settings.band[1] > signals.rate_hz / 2:
@@ -136,7 +139,7 @@ def _trained(trainer: Trainer[Any], paradigm: str, progress: Progress) -> Traini
     validation = validate(trainer, trainer.folds(), fit, part_of(progress, 0.2, 0.85))
     progress(0.85, "Checking the result")
     rows = np.flatnonzero((trainer.runs >= 0) & np.isin(trainer.labels, kept))
-    fault = order_fault(trainer.labels[rows], trainer.runs[rows], list(trainer.classes))
+    fault = trainer.order_fault(rows)
     estimate = validation.estimate
     if fault and fault.is_untestable:
         estimate = replace(estimate, chance_bound=1.0)
@@ -147,8 +150,10 @@ def _trained(trainer: Trainer[Any], paradigm: str, progress: Progress) -> Traini
     training = trainer.completed(training, fitted, validation)
     training = with_artifact_check(training, trainer, rows)
     if fault:
+        training = training.warned(fault.warning)
+    if fault and fault.is_grave:
         again = "Record again, with the classes in random order within each run."
-        training = training.adding(advice=again, warnings=[fault.warning], figures={"next": "record-more"})
+        training = training.adding(advice=again, figures={"next": "record-more"})
     return _with_data_notes(training, trainer).adding(model=trainer.signals.for_live(training.model))
 
 

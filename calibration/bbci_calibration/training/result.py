@@ -33,7 +33,7 @@ class Details:
     classes: tuple[str, ...]
     labels: Integers  # (trials,), indices into `classes`
     interval_s: tuple[float, float]  # what the model learned from
-    view: str = "rhythms"  # or `evoked` potentials, or the `readiness` potential
+    view: str = "rhythms"  # as `Trainer.view`
     times_s: Floats = field(default_factory=lambda: np.empty(0))  # the ends of windows
     accuracy_over_time: Floats = field(
         default_factory=lambda: np.empty(0)
@@ -42,6 +42,9 @@ class Details:
     components: tuple[Component, ...] = ()  # the weightiest first
     left_out: tuple[LeftOut, ...] = ()
     bad_channels: dict[str, str] = field(default_factory=dict)  # each with what is wrong with it
+    shown_channels: tuple[str, ...] = ()  # those that the model reads, for `flicker`
+    outputs: Floats | None = None  # (trials, windows), validated, for `blocks`
+    output_labels: Integers | None = None  # (trials,), the class of each of those
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,16 +8,18 @@ import numpy as np
 
 from bbci_calibration.data.classes import Classes
 from bbci_calibration.data.epochs import Band
-from bbci_calibration.data.events import Events, check_enough
+from bbci_calibration.data.events import MIN_TRIALS, Events, check_enough
+from bbci_calibration.data.order import OrderFault, order_fault
 from bbci_calibration.data.signals import Signals
 from bbci_calibration.progress import Progress, silent
 from bbci_calibration.training.result import Details, Training
-from bbci_calibration.validation.estimate import Estimate, decisions, estimate
+from bbci_calibration.validation.estimate import Estimate, decisions, estimate, untested
 from bbci_calibration.validation.folds import FOLDS, Folds, chronological_folds, inside
 from bbci_calibration.validation.loop import CrossValidation, Fitted, cross_validate
 from bbci_online.decoding.features import MAX_WINDOW_MS, Feature
 from bbci_online.decoding.model import MAX_STEP, STEP_MS, Model, Output, default_step
 from bbci_online.eeg.arrays import Floats, Integers
+from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError, unknown
 
 MAX_STEP_MS = 1000.0
@@ -97,9 +99,11 @@ class Trainer(Generic[Fitted]):
     compared
         The methods that `bbci evaluate` compares by default.
     view
-        What the report plots: `rhythms`, `evoked` potentials, or the `readiness` potential.
+        What the report plots: `rhythms`, `evoked` or `readiness` potentials, `flicker`, or `blocks`.
     keeps_noisy
         As in `Signals`.
+    least_trials
+        Of each class. With fewer, training is refused.
     labels, runs : (trials,)
         Each trial's class and recording. The recordings of earlier days are negative.
     """
@@ -107,6 +111,7 @@ class Trainer(Generic[Fitted]):
     compared: ClassVar[str] = "auto"
     view: ClassVar[str] = "rhythms"
     keeps_noisy: ClassVar[bool] = False
+    least_trials: ClassVar[int] = MIN_TRIALS
 
     def __init__(
         self,
@@ -121,7 +126,7 @@ class Trainer(Generic[Fitted]):
         self.step = default_step(signals.rate_hz, settings.step_ms)
         if self.step > MAX_STEP:
             raise BbciError(f"A step holds {MAX_STEP} samples at most. Shorten --step.")
-        check_enough(self.labels[self.runs >= 0], classes, events.left_out)
+        check_enough(self.labels[self.runs >= 0], classes, events.left_out, self.least_trials)
 
     @classmethod
     def check_method(cls, method: str) -> None:
@@ -145,6 +150,19 @@ class Trainer(Generic[Fitted]):
             The checked recordings.
         """
         return {}
+
+    @classmethod
+    def marked(cls, recording: Recording, classes: Classes) -> Recording:
+        """The recording with any markers that this kind infers. By default it infers none.
+
+        Parameters
+        ----------
+        recording
+            As it was read.
+        classes
+            Those that the user named.
+        """
+        return recording
 
     def fit(self, rows: Integers, method: str, classifier: Any = None) -> Fitted:
         """Learn all that depends on labels, thresholds included, from some trials and no others.
@@ -212,7 +230,18 @@ class Trainer(Generic[Fitted]):
         """
         earlier, today = np.flatnonzero(self.runs < 0), np.flatnonzero(self.runs >= 0)
         folds = inside(today, chronological_folds(self.labels[today], count))
-        return [(np.concatenate((earlier, learned)), tested) for learned, tested in folds]
+        folds = [(np.concatenate((earlier, learned)), tested) for learned, tested in folds]
+        return [fold for fold in folds if len(np.unique(self.labels[fold[0]])) == len(self.classes)]
+
+    def order_fault(self, rows: Integers) -> OrderFault | None:
+        """Whether two classes fail to take turns, so that drift could tell them apart.
+
+        Parameters
+        ----------
+        rows : (trials,)
+            The trials to look at.
+        """
+        return order_fault(self.labels[rows], self.runs[rows], list(self.classes))
 
     def completed(self, training: Training, fitted: Fitted, validation: Validation[Fitted]) -> Training:
         """The result with what this kind has to add: advice, figures, notes, and details for the report.
@@ -280,6 +309,9 @@ def validate(
         return np.where(np.isin(labels, kept), np.searchsorted(kept, labels), -1)
 
     crossed = cross_validate(folds, fit, progress)
+    if len(np.unique(trainer.labels[crossed.rows])) < 2:  # too few trials to leave any out
+        none = np.empty(0, int)
+        return Validation(crossed, none, none, np.empty((0, 1, 1)), untested(len(trainer.classes)))
     labels = crossed.held_out(labels_among_kept)
     is_kept = labels >= 0
     scores = crossed.held_out(score or trainer.scores)[is_kept]

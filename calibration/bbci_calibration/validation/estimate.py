@@ -52,6 +52,11 @@ def estimate(decided: Integers, labels: Integers) -> Estimate:
     return Estimate(accuracy, _wilson(accuracy, independent / _FOLD_DEPENDENCE), bound, len(labels))
 
 
+def untested(classes: int) -> Estimate:
+    """Where no trial could be left out: the accuracy of guessing, and no bounds."""
+    return Estimate(1 / classes, (0.0, 1.0), 1.0, 0)
+
+
 def mutual_information(outputs: Floats, labels: Integers) -> Floats:
     """In bits, between (trials, times) outputs and two equally likely classes, at each time.
 

@@ -24,7 +24,7 @@ class CrossValidation(Generic[Fitted]):
     @property
     def rows(self) -> Integers:
         """All that are tested, in rising order."""
-        return np.sort(np.concatenate(self.tested))
+        return np.sort(np.concatenate(self.tested)) if self.tested else np.empty(0, int)
 
     def held_out(self, score: Callable[[Fitted, Integers], NDArray[Any]]) -> NDArray[Any]:
         """For each of `rows`, what `score(fitted, rows)` gives in the fold that did not learn from it."""

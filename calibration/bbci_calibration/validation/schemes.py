@@ -61,7 +61,7 @@ SCHEMES: dict[str, Callable[[Integers, Integers, int], Folds]] = {
 }
 
 
-def divide(scheme: str, labels: Integers, groups: Integers, folds: int) -> Folds:
+def divide(scheme: str, labels: Integers, groups: Integers, folds: int, least: int = 2) -> Folds:
     """Folds that can each learn every class, and that test every class between them.
 
     `groups` has each trial's recording; for `days` its day, and for `people` 1 if it is to be tested.
@@ -69,6 +69,8 @@ def divide(scheme: str, labels: Integers, groups: Integers, folds: int) -> Folds
     divided = SCHEMES[scheme](labels, groups, folds)
     tested = np.concatenate([each for _, each in divided])
     for rows in (tested, *(each for each, _ in divided)):
-        if np.bincount(labels[rows], minlength=labels.max() + 1).min() < 2:
-            raise BbciError(f"--validation {scheme} leaves a class with under 2 trials. Use chronological.")
+        if np.bincount(labels[rows], minlength=labels.max() + 1).min() < least:
+            raise BbciError(
+                f"--validation {scheme} leaves a class with under {least} trials. Use chronological."
+            )
     return divided

@@ -76,6 +76,8 @@ class LoopConnection:
                 f"{game.name} needs {missing}, but the model on port {self.link.rig.port} has only "
                 f"{', '.join(outputs)}. Run a model that was trained for it, or choose another feedback."
             )
+        if self.model:
+            game.check_classes(list(self.model["classes"]))
 
     def shown(self, game: str, scene: Scene, markers: Iterable[tuple[str, float]], time_s: float) -> None:
         """Tell the loop of a frame that has reached the screen."""

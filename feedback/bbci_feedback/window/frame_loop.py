@@ -60,12 +60,10 @@ class FrameLoop:
         """The game's result, with what it takes to repeat the run and to judge its timing."""
         driver, pacer = self.driver, self.display.pacer
         timing = {"vsync": pacer.has_vsync, "frames": pacer.frames, "dropped_frames": pacer.dropped}
-        return (
-            {"game": self.game.name, "seed": driver.seed, "finished": driver.finished}
-            | driver.result()
-            | timing
-            | ({"warnings": self.warnings} if self.warnings else {})
-        )
+        result = driver.result()
+        warnings = [*self.warnings, *result.get("warnings", ())] if self.warnings else []
+        facts = {"game": self.game.name, "seed": driver.seed, "finished": driver.finished}
+        return facts | result | timing | ({"warnings": warnings} if warnings else {})
 
     def run(self, after_frame: Callable[["FrameLoop"], None]) -> None:
         """Until the game is over, the window is closed, or the process is asked to end."""
@@ -165,9 +163,8 @@ class FrameLoop:
                 filter(None, (connection.obstacle(self.game) for connection in self.connections)), None
             )
         self._finished_s += dt_s * self.driver.finished
-        return self.driver.tick(
-            Inputs(controls, tuple(decisions), (press.key,) if press else ()), dt_s, obstacle
-        )
+        keys, dropped = (press.key,) if press else (), self.display.pacer.just_dropped
+        return self.driver.tick(Inputs(controls, tuple(decisions), keys, dropped), dt_s, obstacle)
 
     def _announce(self, *, always: bool = False) -> None:
         """Each new announcement is recorded, so a result that runs with the clock waits for a trial."""

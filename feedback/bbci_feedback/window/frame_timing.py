@@ -21,7 +21,7 @@ class FramePacer:
         nominal_s = 1 / (refresh_hz or DEFAULT_HZ)
         self.has_vsync = bool(flips_s) and abs(median(flips_s) / nominal_s - 1) < 0.1
         self.dt_s = self.period_s = median(flips_s) if self.has_vsync else nominal_s
-        self.frames = self.dropped = 0
+        self.frames = self.dropped = self.just_dropped = 0  # the last: before the newest flip
         self._shown_s = now_s
         self._margin_s = MARGIN_S
         self._work_s: deque[float] = deque([0.0], maxlen=120)
@@ -34,7 +34,7 @@ class FramePacer:
 
     def forget(self) -> None:
         """Begin to count anew, for another run in the same window."""
-        self.frames = self.dropped = 0
+        self.frames = self.dropped = self.just_dropped = 0
         self.dt_s, self._margin_s = self.period_s, MARGIN_S
 
     def flipped(self, flip_s: float, work_s: float) -> None:
@@ -49,5 +49,6 @@ class FramePacer:
             frames = max(1, int(passed))
             self._shown_s += frames * self.period_s
         self._work_s.append(work_s)
-        self.frames, self.dropped = self.frames + 1, self.dropped + frames - 1
+        self.just_dropped = frames - 1
+        self.frames, self.dropped = self.frames + 1, self.dropped + self.just_dropped
         self.dt_s = min(frames, max(1, int(LONGEST_TICK_S / self.period_s))) * self.period_s

@@ -37,6 +37,22 @@ class Body:
         if (right, up) != self._state.gaze:
             self._react(replace(self._state, gaze=(right, up)))
 
+    def work(self, load: float) -> None:
+        """After a reaction time, think hard (1), as usual (0), or relax (−1)."""
+        if load != self._state.load:
+            self._react(replace(self._state, load=load))
+
+    def watch_light(self, flicker_hz: float) -> None:
+        """After a reaction time, respond to a light that flickers at this rate. 0 is none."""
+        if flicker_hz != self._state.flicker_hz:
+            self._react(replace(self._state, flicker_hz=flicker_hz))
+
+    def idle(self) -> None:
+        """After a reaction time, give up whatever task there was."""
+        self.imagine(None)
+        self.work(0.0)
+        self.watch_light(0.0)
+
     def begin(self, *, has_feedback: bool) -> None:
         """Turn to a new task, at rest. Feedback shifts the rhythms away from those of the calibration."""
         self._react(MentalState(has_feedback=has_feedback))

@@ -1,11 +1,13 @@
 """How a simulated user plays a game, and how that game's demo is set up."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from bbci_feedback.rules import Scene
+from bbci_online.decoding.model import Model
+from bbci_online.eeg.recording import Recording
 from bbci_online.settings import Value
 from bbci_simulators.behavior.body import Body
 
@@ -60,6 +62,10 @@ class Demo:
         The feedback's. With them it must end by itself.
     live
         Changes to those settings that end it within 90 s, for the demo in real time.
+    model
+        Makes the model from the calibration's recording, where nothing is trained.
+    generic_classes
+        Those of a model that needs no calibration, if the feedback is not played by imagery.
     """
 
     paradigm: str = "imagery"
@@ -68,3 +74,5 @@ class Demo:
     params: Mapping[str, Value] = field(default_factory=dict)
     settings: Mapping[str, Value] = field(default_factory=dict)
     live: Mapping[str, Value] = field(default_factory=dict)
+    model: Callable[[Recording], Model] | None = None
+    generic_classes: str = ""

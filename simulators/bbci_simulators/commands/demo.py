@@ -65,7 +65,8 @@ def demo(
     Parameters
     ----------
     feedback
-        cursor, basket, speller, hexospell, brainpong, arm, prediction or p300.
+        cursor, basket, speller, hexospell, brainpong, pinball, arm, prediction, p300, ssvep, workload or
+        neurofeedback.
     user
         strong (the default), average, weak, none, or typical, who is like real people.
     seed
@@ -82,7 +83,7 @@ def demo(
     classes
         With --recorded: each class with its marker, as in left=T1,right=T2.
     no_calibration
-        Start from a generic model, which learns during the feedback.
+        Start from a generic model. One for imagery learns during the feedback.
     no_console
         Do not open the operator's console.
     """
@@ -166,24 +167,27 @@ def _participant(
 def _generic(game: str, participant: "Participant", classes: str | None) -> Model:
     from bbci_calibration.training.generic import generic_model
 
-    if find_demo(game).paradigm != "imagery":
-        raise BbciError(f"{game} is not played by imagery, so it needs a calibration. Try cursor.")
+    setup = find_demo(game)
+    if setup.paradigm != "imagery" and not setup.generic_classes:
+        raise BbciError(f"{game} needs a calibration. Try cursor or ssvep.")
     brain = participant.user().brain
-    return generic_model(brain.channels, brain.rate_hz, classes or "left,right")
+    return generic_model(brain.channels, brain.rate_hz, classes or setup.generic_classes or "left,right")
 
 
 def _train(plan: DemoPlan) -> tuple[Model, float | None]:
     """The model, saved, and its validated accuracy."""
     if plan.generic:
-        _say(f"A {plan.participant.title} starts with a generic model, which learns as it goes.")
+        _say(f"A {plan.participant.title} starts with a generic model, which has seen none of their EEG.")
         save_model(plan.generic, plan.folder / MODEL)
         return plan.generic, None
     _say(f"Calibrating and training a {plan.participant.title}.")
-    training = plan.participant.train(plan.game, plan.folder / CALIBRATION)
-    save_model(training.model, plan.folder / MODEL)
-    verdict = "" if training.usable else ", which is no better than chance"
-    _say(f"Validated accuracy: {training.accuracy:.0%} on {training.estimate.trials} trials{verdict}.")
-    return training.model, training.accuracy
+    model, estimate = plan.participant.train(plan.game, plan.folder / CALIBRATION)
+    save_model(model, plan.folder / MODEL)
+    if estimate is None:
+        return model, None
+    verdict = "" if estimate.usable else ", which is no better than chance"
+    _say(f"Validated accuracy: {estimate.accuracy:.0%} on {estimate.trials} trials{verdict}.")
+    return model, estimate.accuracy
 
 
 def _virtual(plan: DemoPlan) -> tuple[float | None, dict[str, Any]]:
@@ -248,7 +252,7 @@ def _described(plan: DemoPlan, result: dict[str, Any]) -> str:
 
 
 def _shown(name: str, value: Value) -> str:
-    if name in ("accuracy", "detected"):
+    if name in ("accuracy", "detected", "above"):
         return f"{value:.0%}"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from bbci_calibration.training import Training
+from bbci_calibration.validation.estimate import Estimate
+from bbci_online.decoding.model import Model
 from bbci_online.eeg.recording import Recording
 from bbci_online.errors import BbciError
 from bbci_online.io.reading import read_recording
-from bbci_simulators.demos.virtual import calibrated, training
+from bbci_simulators.demos.virtual import calibrated, fitted
 from bbci_simulators.players import find_demo
 from bbci_simulators.signal.person import Person
 from bbci_simulators.signal.spliced_responses import has_flashes
@@ -36,9 +37,9 @@ class SimulatedParticipant:
         """Those with which `bbci simulate` is this user."""
         return [f"--user={self.profile}", f"--seed={self.seed}"]
 
-    def train(self, game: str, record: Path) -> Training:
+    def train(self, game: str, record: Path) -> tuple[Model, Estimate | None]:
         user = simulated_user(self.profile, self.seed, session=0, day=1)  # the day of the feedback
-        return training(game, [calibrated(game, user, self.seed, record)])
+        return fitted(game, [calibrated(game, user, self.seed, record)])
 
     def user(self) -> User:
         return simulated_user(self.profile, self.seed)
@@ -90,9 +91,9 @@ class RecordedParticipant:
         classes = [f"--classes={self.classes}"] if self.classes else []
         return [f"--recorded={self.path}", *classes, *skip, f"--seed={self.seed}"]
 
-    def train(self, game: str, record: Path) -> Training:
+    def train(self, game: str, record: Path) -> tuple[Model, Estimate | None]:
         """Nothing is recorded: the calibration is in the person's own files."""
-        return training(game, self.earlier, self.classes)
+        return fitted(game, self.earlier, self.classes)
 
     def user(self) -> User:
         return recorded_user(self.last, self.classes, self.seed)

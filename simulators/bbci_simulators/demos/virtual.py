@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from bbci_calibration.training import Training, train
+from bbci_calibration.validation.estimate import Estimate
 from bbci_online.decoding.model import Model
 from bbci_online.eeg.recording import Recording
 from bbci_simulators.players import find_demo
@@ -41,6 +42,16 @@ def training(game: str, recordings: list[Recording], classes: str | None = None)
     return train(recordings, **{**find_demo(game).training, **({"classes": classes} if classes else {})})
 
 
+def fitted(
+    game: str, recordings: list[Recording], classes: str | None = None
+) -> tuple[Model, Estimate | None]:
+    """The demo's model, with its validated accuracy if it is trained."""
+    if make := find_demo(game).model:
+        return make(recordings[-1]), None
+    result = training(game, recordings, classes)
+    return result.model, result.estimate
+
+
 def trained(
     game: str, profile: str = "strong", seed: int = 0, *, channels: int = CHANNELS, rate_hz: float = RATE_HZ
 ) -> Model:
@@ -56,7 +67,7 @@ def trained(
         The sampling rate in Hz.
     """
     user = simulated_user(profile, seed, channels=channels, rate_hz=rate_hz, session=0, day=1)
-    return training(game, [calibrated(game, user, seed)]).model
+    return fitted(game, [calibrated(game, user, seed)])[0]
 
 
 def played(

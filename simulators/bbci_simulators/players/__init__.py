@@ -26,12 +26,11 @@ def find_demo(game: str) -> Demo:
 
 
 def _declared(game: str, name: str) -> Any:
-    if game in _names():
-        return getattr(import_module(f"{__name__}.{game}"), name, None)
-    plugins = (
-        module for module in load_plugins() if getattr(getattr(module, "GAME", None), "name", None) == game
-    )
-    return getattr(next(plugins, None), name, None)
+    """A plug-in's comes first, as its game does."""
+    for module in load_plugins():
+        if getattr(getattr(module, "GAME", None), "name", None) == game and hasattr(module, name):
+            return getattr(module, name)
+    return getattr(import_module(f"{__name__}.{game}"), name, None) if game in _names() else None
 
 
 def _names() -> list[str]:

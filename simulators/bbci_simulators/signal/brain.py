@@ -20,6 +20,8 @@ class MentalState:
     effort: float = 1.0  # 0 to 1
     gaze: tuple[float, float] = (0.0, 0.0)  # right and up, with the screen's edges at ±1
     has_feedback: bool = False
+    load: float = 0.0  # −1 is deeply relaxed, and 1 hard at work
+    flicker_hz: float = 0.0  # of the light that is looked at
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,7 @@ class Brain(ABC):
 
     def enter(self, state: MentalState, at_s: float) -> None:
         """Be in `state` from `at_s` on, or at once if that is past."""
+        self.check_state(state)
         insort(self._coming, (round(at_s * self.rate_hz), state), key=lambda change: change[0])
 
     def read(self, count: int) -> Floats:
@@ -68,6 +71,11 @@ class Brain(ABC):
     def evoke(self, potential: Potential, event_s: float) -> None:
         """Add a potential around an event. What of it lies in the past is lost."""
         raise BbciError("This user has no evoked potentials. Use a simulated one for this application.")
+
+    def check_state(self, state: MentalState) -> None:
+        """Refuse a state that this brain's EEG would not show."""
+        if state.load or state.flicker_hz:
+            raise BbciError("This user has no workload or SSVEP. Use a simulated one for this application.")
 
     def recall_flash(self, is_attended: bool, event_s: float) -> bool:
         """Add a recorded response to a flash, and say whether there was one to add."""

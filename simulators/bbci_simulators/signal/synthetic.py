@@ -1,4 +1,4 @@
-"""EEG from a head model: rhythms that imagery weakens, potentials, and eyes."""
+"""EEG from a head model: rhythms that imagery and workload weaken, potentials, and eyes."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,7 +9,7 @@ import numpy as np
 from bbci_online.eeg.arrays import Floats
 from bbci_online.errors import BbciError
 from bbci_simulators.signal.brain import Brain, MentalState, Potential
-from bbci_simulators.signal.head import Head
+from bbci_simulators.signal.head import Dipole, Head
 from bbci_simulators.signal.ongoing import OngoingEeg
 from bbci_simulators.signal.person import AREAS, Person
 
@@ -20,6 +20,8 @@ SURROUND_SHARE = 0.15  # the areas at rest synchronize by this share of it
 ATTEMPT_SPREAD = 0.15  # of the strength of one attempt at imagery, around 1
 SLOW_UV = -3.5  # above the engaged area
 GAZE_UV, BLINK_UV, BLINK_S, BLINK_EVERY_S = 120.0, 200.0, 0.35, 6.0  # sizes are next to the eyes
+FLICKER_UV, FLICKER_RISE_S = (2.6, 1.3, 0.5), 0.2  # the amplitude of each harmonic, above its source
+FLICKER_SOURCE = Dipole("Oz", 0.65)
 SHIFT_ALPHA, SHIFT_MOTOR = 0.6, 0.8  # the amplitude that feedback leaves of these rhythms
 
 # Each source has a level: a factor on a rhythm, or microvolts. It nears its target with a time constant.
@@ -62,6 +64,7 @@ class SyntheticBrain(Brain):
             self._levels_of(MentalState()),
         )
         self._waves: list[_Wave] = []
+        self._flicker_since = 0  # the sample
         self._next_blink_s = self._blinks.exponential(BLINK_EVERY_S)
 
     @property
@@ -71,6 +74,9 @@ class SyntheticBrain(Brain):
     def evoke(self, potential: Potential, event_s: float) -> None:
         pattern = self._person.profile.potentials * self._pattern_of(potential.source)
         self._add(potential.wave, event_s, (potential.start_s, potential.stop_s), pattern)
+
+    def check_state(self, state: MentalState) -> None:
+        """It shows them all."""
 
     def blink(self, at_s: float) -> None:
         self._add(_lid_closure, at_s, (0, BLINK_S), BLINK_UV * self._lids)
@@ -85,6 +91,8 @@ class SyntheticBrain(Brain):
     def _change(self, state: MentalState) -> None:
         if state.imagery != self._state.imagery:
             self._strength = max(0.0, self._attempts.normal(1, ATTEMPT_SPREAD))
+        if state.flicker_hz != self._state.flicker_hz:
+            self._flicker_since = self.samples
         self._origin, self._target = self._levels(1)[0], self._levels_of(state)
         self._since, self._state = self.samples, state
 
@@ -98,6 +106,7 @@ class SyntheticBrain(Brain):
             levels[_MU] = (1 - profile.desynchronization) ** depth
             levels[_BETA] = (1 - profile.desynchronization) ** (BETA_SHARE * depth)
             levels[_SLOW] = SLOW_UV * profile.potentials * strength * engaged
+        levels[_ALPHA] *= (1 - self._person.profile.desynchronization) ** state.load
         if state.has_feedback:
             levels[_ALPHA] *= SHIFT_ALPHA**self._shift
             for band in (_MU, _BETA):
@@ -121,12 +130,22 @@ class SyntheticBrain(Brain):
         sources = self._levels(count)
         sources[:, _RHYTHMS] *= rhythms
         signal = scalp + np.einsum("ts,sc->tc", sources, self._patterns)  # BLAS rounds by block size
+        if self._state.flicker_hz:
+            signal += self._flicker_response(count)[:, None] * self._pattern_of(FLICKER_SOURCE)
         for start, values, pattern in self._waves:
             begin, end = max(start, first), min(start + len(values), last)
             if begin < end:
                 signal[begin - first : end - first] += values[begin - start : end - start, None] * pattern
         self._waves = [wave for wave in self._waves if wave.start + len(wave.values) > last]
         return np.asarray(signal)
+
+    def _flicker_response(self, count: int) -> Floats:
+        times_s = (self.samples - self._flicker_since + np.arange(count)) / self.rate_hz
+        response = np.zeros(count)
+        for order, size_uv in enumerate(FLICKER_UV, 1):
+            if (hz := order * self._state.flicker_hz) < self.rate_hz / 2:
+                response += size_uv * np.sin(2 * np.pi * hz * times_s)
+        return np.asarray(self._person.profile.potentials * response * -np.expm1(-times_s / FLICKER_RISE_S))
 
 
 def _lid_closure(times_s: Floats) -> Floats:

@@ -50,7 +50,7 @@ class User:
         """Look at a scene that was shown `time_s` after the first sample."""
         self.body.now_s = time_s
         if "notice" in scene:  # the game stands still
-            self.body.imagine(None)
+            self.body.idle()
             if "instructions" in scene["notice"] and time_s >= self._read_s:
                 self._read_s = time_s + 2 * READING_S
                 self.body.press("space", READING_S)

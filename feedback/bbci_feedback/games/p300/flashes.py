@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from bbci_feedback.games.p300.matrix import SYMBOLS, SymbolMatrix
-from bbci_feedback.rules import Inputs, Rules, Scene, panel
+from bbci_feedback.rules import Inputs, Rules, Scene, flashing_warning
 from bbci_feedback.spelling.alphabets import Alphabet
 from bbci_online.eeg.markers import TRIAL
 from bbci_online.settings import setting
@@ -16,7 +16,6 @@ FLASH = "flash"  # a flash is marked `flash/KIND/GROUP`, as in `flash/target/row
 TARGET, NONTARGET, FREE = "target", "nontarget", "free"  # its kinds
 
 WINDOW_S = 0.9  # after the last flash, until its potential is over
-WARNING = "It can cause seizures in people with photosensitive epilepsy. Escape quits."
 
 
 @dataclass(frozen=True)
@@ -91,11 +90,7 @@ class FlashRules(Rules[S]):
             "photodiode": self.settings.photodiode,
             "score": self.result(),
         }
-        return (
-            scene | {"panel": panel("Flashing light", text=WARNING)}
-            if self.phase is FlashPhase.WARNING
-            else scene
-        )
+        return scene | {"panel": flashing_warning()} if self.phase is FlashPhase.WARNING else scene
 
     @property
     def finished(self) -> bool:
