@@ -2,7 +2,7 @@
 
     python benchmarks/pinball.py
 
-Each row is three runs of 50 balls, with the demo's settings. A user's model comes from the demo's calibration.
+Each row is three runs of 50 balls, with the demo's settings. A user's model is trained as in the demo.
 """
 
 from collections.abc import Callable

@@ -35,12 +35,17 @@ MOMENTS: dict[str, Callable[[Scene], object]] = {
     "hexospell": lambda scene: scene["phase"] == "move" and scene["length"] > 0.5,
     "arm": lambda scene: scene["bend"] < -0.95 and scene["moved"] == scene["wanted"],
     "p300": lambda scene: scene["target"] in scene["lit"] and scene["symbols"][scene["target"]].isalpha(),
+    "pinball": lambda scene: scene["multiplier"] > 2 and max(scene["glows"]) > 0.6 and scene["trail"],
+    "ssvep": lambda scene: scene["phase"] == "flicker" and min(scene["levels"]) < 0.1,
+    "workload": lambda scene: scene["in_block"] and scene["done"] == 5 and scene["course"][-12][1],
+    "neurofeedback": lambda scene: scene["held"] > 0.6,
     "oddball": lambda scene: scene["lit"],
     "prediction": lambda scene: scene["pressed"] is not None,
     "imagery": lambda scene: scene["cue"],
     "eyes": lambda scene: scene["instruction"],
 }
-OTHERS = ("playback", "instructions", "neurofeedback")
+OTHERS = ("playback", "instructions")
+SAME_VIEW = ("flicker", "arithmetic")  # as their applications
 SETTINGS = {
     "imagery": {"style": "moving"},
     "rest": {"rest_s": 1, "settle_s": 20},
@@ -72,11 +77,6 @@ def draw(canvas: Canvas, name: str, folder: Path) -> None:
         driver = Driver(find_game("cursor"), {"instructions": "on"})
         driver.tick(Inputs((Control({"control": 0.0}, True),)), 0.04)
         draw_frame(canvas, driver.game, driver.scene())
-    elif name == "neurofeedback":
-        driver = Driver(find_game(DOCS.parent / "examples" / "neurofeedback.py"))
-        for _ in range(275):
-            driver.tick(Inputs((Control({"control": 1.0}, True),)), 0.04)
-        draw_frame(canvas, driver.game, driver.scene())
     else:
         scenes = [scene for _, _, scene in read_run(recorded(name, folder)).scenes]
         telling = filter(MOMENTS.get(name, bool), scenes[len(scenes) // 2 :])
@@ -84,7 +84,8 @@ def draw(canvas: Canvas, name: str, folder: Path) -> None:
 
 
 def main() -> None:
-    for name in sys.argv[1:] or [*built_in(GAMES), *built_in(PARADIGMS), *OTHERS]:
+    paradigms = [name for name in built_in(PARADIGMS) if name not in SAME_VIEW]
+    for name in sys.argv[1:] or [*built_in(GAMES), *paradigms, *OTHERS]:
         surface = pygame.Surface(SIZE)
         with TemporaryDirectory() as folder:
             draw(Canvas(surface), name, Path(folder))

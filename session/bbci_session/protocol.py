@@ -22,6 +22,7 @@ from bbci_session.session_file.schema import (
     LAST,
     LAST_OR_GENERIC,
     SEEDS,
+    BandPowerStep,
     FeedbackStep,
     PlanStep,
     RecordedStep,
@@ -177,6 +178,8 @@ def first_use_of_model(steps: Sequence[PlanStep | None]) -> FeedbackStep | None:
         if isinstance(step, FeedbackStep):
             return step
         if isinstance(step, TrainStep) and not find_kind(step.paradigm or "imagery").learns_from_feedback:
+            return None
+        if isinstance(step, BandPowerStep):
             return None
     return None
 

@@ -18,6 +18,9 @@ from support.planted import CHANNELS, imagery, joined
 from support.xdf import XdfFile
 
 CLASSES, TRIALS = "left,right", 24
+CUED_KINDS = sorted(
+    KINDS.keys() - {"ssvep", "workload"}
+)  # those need other signals, and have their own files
 RECORDING = joined(*imagery(TRIALS, seed=1))
 CUES = [at for at, label in RECORDING.markers if label != "cue-end"]
 
@@ -36,7 +39,7 @@ def raw_outputs(model, recording):
     return np.hstack([each.raw for each in decode(model, recording)])
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", CUED_KINDS)
 def test_what_a_file_marks_as_bad_is_left_out_and_counted(kind):
     spans, signal = tuple((at - 100, at + 100) for at in CUES[4:7]), RECORDING.signal.copy()
     marked = replace(RECORDING, bad_channels=("Cz",), bad_spans=spans)
@@ -61,7 +64,7 @@ def test_no_window_spans_a_break(offset, is_whole):
     assert [each.reason for each in events.left_out] == ["a break in the signal"] * (not is_whole)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", CUED_KINDS)
 def test_band_and_channels_can_be_chosen_by_hand(kind):
     training = trained(RECORDING, kind, band=(9, 13), use="c3, Cz,C4,CP3", bad=["cp3"])
     assert training.model.channels == ("C3", "Cz", "C4")

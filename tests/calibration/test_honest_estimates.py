@@ -41,7 +41,7 @@ def plugins(monkeypatch):
 @cache
 def recorded(kind, seed, *, effect=1.0, count=64, channels=CHANNELS):
     """White noise on electrode offsets. In each trial, C3 or C4 has more power, and a potential."""
-    random, apart = np.random.default_rng(seed), APART[kind]
+    random, apart = np.random.default_rng(seed), APART.get(kind, 600)
     signal = random.normal(size=(apart * (count + 4), len(channels)))
     sides = np.concatenate([random.permutation(4) % 2 for _ in range(count // 4)])
     markers = [Marker(apart * (index + 2), ("left", "right")[side]) for index, side in enumerate(sides)]
@@ -52,6 +52,10 @@ def recorded(kind, seed, *, effect=1.0, count=64, channels=CHANNELS):
         signal[at + start : at + stop, 2 * side] += peak * effect * np.linspace(0, 1, stop - start)
     markers.append(Marker(apart * (count + 2), "cue-end"))
     return Recording(10 * signal + random.normal(0, 500, len(channels)), channels, RATE_HZ, tuple(markers))
+
+
+def classes_of(kind):
+    return "13Hz=left,17Hz=right" if kind == "ssvep" else CLASSES
 
 
 def shuffled(recording, seed):
@@ -79,7 +83,8 @@ def live_accuracy(training, recording):
 
 
 def test_every_kind_is_tried_below():
-    assert set(KINDS) <= {kind for kind, _ in EVERY_METHOD}
+    """But for those with signals of their own, in test_ssvep_training.py and test_band_power_models.py."""
+    assert set(KINDS) - {kind for kind, _ in EVERY_METHOD} == {"ssvep", "workload"}
 
 
 @pytest.mark.parametrize(("kind", "method"), EVERY_METHOD)
@@ -165,7 +170,7 @@ def test_a_recording_given_twice_is_refused_even_as_a_rounded_export(kind, tmp_p
     copy = read_recording(tmp_path / "copy_raw.fif")
     for second in (noise, replace(copy, signal=np.round(copy.signal))):
         with pytest.raises(BbciError, match="the same recording"):
-            train([noise, second], CLASSES, paradigm=kind)
+            train([noise, second], classes_of(kind), paradigm=kind)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -175,9 +180,14 @@ def test_one_class_a_file_is_never_usable(kind):
         markers = (*(Marker(at, label) for at, _ in noise.markers[:-1]), noise.markers[-1])
         return replace(noise, signal=noise.signal * gain, markers=markers)
 
-    training = train([only("left", 1, 1), only("right", 2, [1.3, 1, 0.7, 1, 1, 1])], CLASSES, paradigm=kind)
-    assert not training.usable and "random order" in training.advice
-    assert any("not interleaved" in warning for warning in training.warnings)
+    training = train(
+        [only("left", 1, 1), only("right", 2, [1.3, 1, 0.7, 1, 1, 1])], classes_of(kind), paradigm=kind
+    )
+    advice, doubt = (
+        ("in turns", "too few blocks") if kind == "workload" else ("random order", "not interleaved")
+    )
+    assert not training.usable and advice in training.advice
+    assert any(doubt in warning for warning in training.warnings)
 
 
 def test_two_classes_hold_at_most_one_bit():

@@ -17,7 +17,7 @@ def heard(path, results, count):
         receiver.settimeout(30)
         with closing(open_destination(f"osc://127.0.0.1:{receiver.getsockname()[1]}{path}")) as output:
             for result in results:
-                output.send(result, b"")
+                output.mark(result, 0.0) if isinstance(result, str) else output.send(result, b"")
         datagrams = [receiver.recv(65536) for _ in range(count)]
     assert all(len(data) % 4 == 0 for data in datagrams)
     return [(message.address, *message.params) for message in map(OscMessage, datagrams)]
@@ -31,6 +31,10 @@ def test_a_step_gives_its_controls_and_whether_they_are_valid():
         ("/bbci/control", 0.0),
         ("/bbci/valid", 0),
     ]
+
+
+def test_an_applications_marker_is_passed_on():
+    assert heard("", ["workload/high"], 1) == [("/bbci/marker", "workload/high")]
 
 
 @pytest.mark.parametrize("label", ["", "S  1", "Übung", "a\0b"])

@@ -36,6 +36,28 @@ def test_the_released_format_is_read_as_it_was_meant():
     assert feedback.tuning == {"*.scale": 1.5}
 
 
+def test_a_calibration_may_be_named_after_its_training_and_lights_need_none(tmp_path):
+    calibrate, train = read(tmp_path, "steps:\n  - calibrate: ssvep\n  - train\n").steps
+    assert (calibrate.game, train.paradigm) == ("flicker", "ssvep")
+    assert (
+        read(tmp_path, "model: generic\nclasses: 13Hz,rest\nsteps:\n  - feedback: ssvep\n").classes
+        == "13Hz,rest"
+    )
+
+
+@pytest.mark.parametrize(
+    ("steps", "complaint"),
+    [
+        ("[{bandpower: [8, 12], use: Oz}]", "Put a rest step before it"),
+        ("[rest, bandpower]", "which channels"),
+        ("[rest, {bandpower: alpha, use: Oz}]", "two frequencies"),
+    ],
+)
+def test_a_baseline_needs_a_rest_channels_and_a_band(tmp_path, steps, complaint):
+    with pytest.raises(BbciError, match=complaint):
+        read(tmp_path, f"steps: {steps}\n")
+
+
 @pytest.mark.parametrize("source", ["simulator", "amplifier"])
 @pytest.mark.parametrize("game", built_in(GAMES))
 def test_init_writes_a_session_that_leads_to_each_application(tmp_path, source, game):
@@ -43,8 +65,9 @@ def test_init_writes_a_session_that_leads_to_each_application(tmp_path, source, 
     plan = read_plan(tmp_path / "s.yaml")
     assert (plan.simulator is None) == (source == "amplifier")
     assert [step.feedback for step in plan.steps if isinstance(step, FeedbackStep)][-1] == game
-    paradigm = {"arm": "selfpaced", "prediction": "selfpaced", "p300": "erp"}.get(game, "imagery")
-    assert [step.paradigm for step in plan.steps if isinstance(step, TrainStep)] == [paradigm]
+    others = {"arm": ["selfpaced"], "prediction": ["selfpaced"], "p300": ["erp"], "neurofeedback": []}
+    paradigms = (others | {"ssvep": ["ssvep"], "workload": ["workload"]}).get(game, ["imagery"])
+    assert [step.paradigm for step in plan.steps if isinstance(step, TrainStep)] == paradigms
     for step in (step for step in plan.steps if isinstance(step, CalibrateStep | FeedbackStep)):
         Driver(find_game(step.title.split()[1]), step.settings)  # the game's own rules take the settings too
 

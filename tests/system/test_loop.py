@@ -4,6 +4,7 @@ import json
 import signal
 import socket
 import sys
+import time
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -154,12 +155,18 @@ def test_outputs_go_to_lsl_and_pyff_and_markers_come_by_udp(bbci):
                 heard.extend(each.body for each in link.receive(0.02) if each.topic == "marker") or heard[1:]
             )
         )
+        markers = lsl.library().StreamInlet(
+            lsl.library().resolve_byprop("name", f"{name}-markers", timeout=30)[0]
+        )
+        markers.open_stream(30)
+        link.send_marker("workload/high", time.perf_counter())
+        assert markers.pull_sample(30)[0] == ["workload/high"]  # the application's, and no other program's
     sender.push(SIGNAL[:400])
     last = Engine(power_model(), {"scale": 3}).push(SIGNAL[:400])[-1].control[0]
     assert inlet.pull_chunk(30, 100)[0][-1] == [last, 1]
     assert repr(last) in [pyff.recv(4096) for _ in range(100)][-1].decode()
     samples = [round((each["time"] - sender.start_s) * 100) for each in heard]
-    assert read_run(loop.stop()).markers == list(zip(samples, ["S  1", "Übung 2"], strict=True))
+    assert read_run(loop.stop()).markers[:2] == list(zip(samples, ["S  1", "Übung 2"], strict=True))
 
 
 def test_after_kill_the_recording_lacks_under_a_second_and_verifies(bbci):

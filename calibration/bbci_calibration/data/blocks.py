@@ -23,6 +23,7 @@ class Blocks(NamedTuple):
 
     events: Events
     stops: Instants  # (blocks × WINDOWS,): where the windows end. A short block repeats some.
+    spoiled: float  # the share of all possible windows that touch a break or a bad stretch
 
 
 def marked_by_name(recording: Recording, classes: Classes) -> Recording:
@@ -37,11 +38,12 @@ def marked_by_name(recording: Recording, classes: Classes) -> Recording:
 def find_blocks(signals: Signals, classes: Classes, samples: int) -> Blocks:
     """Windows of `samples`, spread evenly over the usable signal of each block."""
     found: list[tuple[int, int, Integers]] = []
-    left_out, hop = [], signals.samples(_HOP_MS)
+    left_out, are_whole, hop = [], [], signals.samples(_HOP_MS)
     for run, recording in enumerate(signals.recordings):
         for label, spans in _spans(recording, classes):
             ends = np.concatenate([np.arange(start + samples, stop + 1, hop) for start, stop in spans])
-            ends = ends[signals.are_whole(Instants(np.full(len(ends), run), ends), samples)]
+            are_whole.append(signals.are_whole(Instants(np.full(len(ends), run), ends), samples))
+            ends = ends[are_whole[-1]]
             if len(ends):
                 found.append((run, label, ends[np.linspace(0, len(ends) - 1, WINDOWS).round().astype(int)]))
             else:
@@ -50,7 +52,8 @@ def find_blocks(signals: Signals, classes: Classes, samples: int) -> Blocks:
     runs, labels = (np.array([block[field] for block in found], int) for field in (0, 1))
     stops = np.array([block[2] for block in found], int).reshape(-1, WINDOWS)
     events = Events(Instants(runs, stops[:, 0] - samples), labels, tuple(left_out))
-    return Blocks(events, Instants(np.repeat(runs, WINDOWS), stops.ravel()))
+    spoiled = 1 - float(np.concatenate(are_whole).mean()) if found else 1.0
+    return Blocks(events, Instants(np.repeat(runs, WINDOWS), stops.ravel()), spoiled)
 
 
 def _spans(recording: Recording, classes: Classes) -> list[tuple[int, list[tuple[int, int]]]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bbci_calibration.classifiers.motor_prior import contrast, motor_prior
 from bbci_calibration.data.classes import Classes, ClassesLike, parse_classes
-from bbci_calibration.data.lights import cap_warnings, has_lights, light_frequencies, visual_channels
+from bbci_calibration.data.lights import has_lights, light_frequencies, visual_channels
 from bbci_calibration.data.montage import MOTOR_CENTRES, distances, spread_over_motor_area
 from bbci_calibration.data.sides import imagery_of
 from bbci_calibration.features.covariances import MOST_CHANNELS, bands_at, covariances
@@ -65,9 +65,7 @@ def generic_model(
     record = {"method": METHOD, "classes": list(parsed), "window_ms": window_ms}
     if has_lights(parsed):
         model = _for_lights(channels, rate_hz, parsed, window_ms, step_ms)
-        return replace(
-            model, training=record | {"paradigm": "ssvep", "warnings": cap_warnings(model.channels)}
-        )
+        return replace(model, training=model.training | record | {"paradigm": "ssvep"})
     return replace(
         _for_imagery(channels, rate_hz, parsed, window_ms, step_ms), training=record | {"paradigm": "imagery"}
     )

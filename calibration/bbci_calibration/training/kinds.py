@@ -60,7 +60,7 @@ KINDS = {
     "error": TrainingKind(
         f"{__package__}.error:ErrorTrainer", ("band", "false_alarms", "extend"), learns_from_feedback=True
     ),
-    "ssvep": TrainingKind(f"{__package__}.ssvep:SsvepTrainer", ("interval_s",), calibration="flicker"),
+    "ssvep": TrainingKind(f"{__package__}.ssvep:SsvepTrainer", ("band", "interval_s"), calibration="flicker"),
     "workload": TrainingKind(
         f"{__package__}.workload:WorkloadTrainer", ("band", "earlier"), calibration="arithmetic"
     ),

@@ -8,6 +8,7 @@ import numpy as np
 
 from bbci_calibration.classifiers.learners import MulticlassLda, as_learner
 from bbci_calibration.data.classes import Classes
+from bbci_calibration.data.epochs import Band
 from bbci_calibration.data.events import Instants
 from bbci_calibration.data.lights import cap_warnings, light_frequencies, visual_channels
 from bbci_calibration.data.order import OrderFault
@@ -53,7 +54,8 @@ class SsvepTrainer(Trainer[SsvepFit]):
         everything = list(range(len(signals.channels)))
         self.columns = everything if settings.has_named_channels else visual_channels(signals.channels)
         self.channels = tuple(signals.channels[column] for column in self.columns)
-        self.lights = checked_lights(classes, self.channels, signals.rate_hz, settings.window_ms or WINDOW_MS)
+        window_ms = settings.window_ms or WINDOW_MS
+        self.lights = checked_lights(classes, self.channels, signals.rate_hz, window_ms, settings.band)
         events, interval_s = cued_events(signals, classes, self.lights.window_ms, interval_s)
         start, stop = (signals.samples(1000 * time_s) for time_s in interval_s)
         super().__init__(signals, classes, settings, events, (start, stop))
@@ -106,7 +108,7 @@ class SsvepTrainer(Trainer[SsvepFit]):
     def completed(self, training: Training, fitted: SsvepFit, validation: Validation[SsvepFit]) -> Training:
         right = (decisions(validation.scores) == validation.labels[:, None]).mean(axis=1)
         by_class = {name: float(right[validation.labels == k].mean()) for k, name in enumerate(self.classes)}
-        warnings = cap_warnings(self.channels)
+        warnings = cap_warnings(self.channels) + (self.lights.warnings() if fitted.filters is None else [])
         if REST not in self.classes:
             warnings.append("There is no class rest, so the model also chooses a light when none is watched.")
         return training.adding(
@@ -149,9 +151,13 @@ class SsvepTrainer(Trainer[SsvepFit]):
         return np.concatenate((self._vectors[name][rows], learned), axis=-1)
 
 
-def checked_lights(classes: Classes, channels: Sequence[str], rate_hz: float, window_ms: float) -> Lights:
-    """The lights of some classes. Those that cannot be read at this rate are refused."""
-    lights = Lights(list(light_frequencies(classes).values()), rate_hz, len(channels), window_ms)
+def checked_lights(
+    classes: Classes, channels: Sequence[str], rate_hz: float, window_ms: float, band: Band | None = None
+) -> Lights:
+    """The lights of some classes. Those that cannot be read at this rate, or in this band, are refused."""
+    lights = Lights(list(light_frequencies(classes).values()), rate_hz, len(channels), window_ms, band)
+    if outside := [hz for hz in lights.frequencies_hz if band and not band[0] < hz < band[1]]:
+        raise BbciError(f"The light at {outside[0]:g} Hz lies outside --band. Widen that, or leave it out.")
     if outside := [hz for hz in lights.frequencies_hz if not LOWEST_HZ <= hz < lights.top_hz]:
         raise BbciError(
             f"A light at {outside[0]:g} Hz cannot be read in a signal at {rate_hz:g} Hz. "
@@ -174,7 +180,10 @@ def untrained_model(lights: Lights, channels: tuple[str, ...], classes: Classes,
     """Filter-bank CCA, which has seen none of the participant's EEG."""
     feature, classifiers = untrained_classifiers(lights, classes)
     outputs, step = _outputs(classes, (UNTRAINED,), classifiers), default_step(lights.rate_hz, step_ms)
-    return Model(channels, lights.rate_hz, step, classes, {UNTRAINED: feature}, outputs)
+    warnings = [*cap_warnings(channels), *lights.warnings()]
+    return Model(
+        channels, lights.rate_hz, step, classes, {UNTRAINED: feature}, outputs, {"warnings": warnings}
+    )
 
 
 def _paired(each: list[Linear], scale: float = 0.5) -> list[Linear]:

@@ -46,7 +46,7 @@ class WorkloadTrainer(Trainer[tuple[str, Classifier]]):
             default_step(signals.rate_hz, settings.step_ms),
         )
         self.samples = window_samples(BandPower, self.window_ms, signals.rate_hz, step)
-        events, self.stops = find_blocks(signals, classes, self.samples)
+        events, self.stops, self.spoiled = find_blocks(signals, classes, self.samples)
         super().__init__(signals, classes, settings, events, (0, self.samples))
         self.bands = (settings.band,) if settings.band else BANDS
         self.calm = [] if settings.has_named_channels else away_from_face(signals.channels)
@@ -98,12 +98,16 @@ class WorkloadTrainer(Trainer[tuple[str, Classifier]]):
                 notes=[f"A trial is a whole block. Single windows have an AUC of {auc:.3f}."],
                 details=replace(details, outputs=outputs, output_labels=validation.labels),
             )
+        if self.spoiled:
+            share = f"{max(self.spoiled, 0.01):.0%} of the windows"
+            training = training.adding(notes=[f"{share} touch a break or a bad stretch, and are left out."])
         if not (self.calm or self.settings.has_named_channels):
             training = training.warned(
                 "Every electrode lies near the eyes or the jaw, which may do the telling."
             )
         if self._fewest >= MIN_TRIALS:
-            return training
+            weak = "These blocks do not show the workload. Record more, or make the second task harder."
+            return training.adding(advice="Go on to the monitor." if training.usable else weak)
         return training.adding(
             estimate=replace(training.estimate, chance_bound=1.0),
             warnings=[

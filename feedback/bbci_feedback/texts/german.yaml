@@ -47,3 +47,9 @@ Decide each time anew. Do not count the seconds.: Entscheiden Sie jedes Mal neu.
 A little faster: Etwas schneller
 A little slower: Etwas langsamer
 More often {class}: Öfter {class}
+
+Flashing light: Flackerndes Licht
+It can cause seizures in people with photosensitive epilepsy. Escape quits.:
+  Es kann bei fotosensibler Epilepsie Anfälle auslösen. Esc bricht ab.
+That will do for now: Das genügt fürs Erste
+Relax, and look at the cross: Entspannen Sie sich, und sehen Sie auf das Kreuz

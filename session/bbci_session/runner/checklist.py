@@ -9,10 +9,12 @@ from bbci_session.folder import SessionFolder
 from bbci_session.index import FileEntry, StepRecord
 from bbci_session.session_file.schema import (
     EXTRA,
+    BandPowerStep,
     CalibrateStep,
     FeedbackStep,
     PlanStep,
     ReplayStep,
+    RestStep,
     TrainStep,
     Values,
 )
@@ -99,10 +101,12 @@ class Checklist:
         self._folder.save()
 
     def after(self, index: int) -> int:
-        """The next step that is not done. After a calibration, its training is due again."""
-        is_due = isinstance(self[index], CalibrateStep)
+        """The next step that is not done. After a recording, the model that is made of it is due again."""
+        due = {CalibrateStep.kind: TrainStep.kind, RestStep.kind: BandPowerStep.kind}.get(
+            self._state.steps[index].kind
+        )
         for later, step_state in enumerate(self._state.steps[index + 1 :], index + 1):
-            if not step_state.is_past or (is_due and step_state.kind == "train"):
+            if not step_state.is_past or step_state.kind == due:
                 return later
         return len(self)
 

@@ -13,7 +13,7 @@ from bbci_online.io.reading import read_recording
 from bbci_session.runner.rig import SessionRig
 from bbci_session.runner.step_recording import StepRecording
 from bbci_session.runner.steps import Work, find_stream
-from bbci_session.session_file.schema import FeedbackStep, RecordedStep, TextStep, Values
+from bbci_session.session_file.schema import BandPowerStep, FeedbackStep, RecordedStep, TextStep, Values
 from bbci_session.state import StepPhase, StepState
 
 DROPPED_SHARE = 0.01  # of the frames; more deserve a warning
@@ -62,8 +62,13 @@ class GameStep:
         if not entry.complete:
             step_state.phase, step_state.is_doubtful = StepPhase.STOPPED, True
             step_state.warnings.append(_CLOSED)
-        elif entry.result.get("eyes") == "open" and entry.result["rest_s"] >= LEAST_S:
+        elif entry.result.get("eyes") == "open" and entry.result["rest_s"] >= LEAST_S and self._has_imagery:
             self._predict(record)
+
+    @property
+    def _has_imagery(self) -> bool:
+        """A session of neurofeedback has no use for the predictor of control."""
+        return not any(isinstance(step, BandPowerStep) for step in self._rig.plan.steps)
 
     def _await_partner(self, partner: SessionRig) -> Work:
         self._step_state.outcome = f"Waiting for the signal of {partner.plan.participant}"

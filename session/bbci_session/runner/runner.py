@@ -12,7 +12,14 @@ from bbci_session.runner import steps
 from bbci_session.runner.checklist import RETRAIN, Checklist
 from bbci_session.runner.game_step import GameStep, TextScreen
 from bbci_session.runner.rig import SessionRig
-from bbci_session.session_file.schema import CheckStep, RecordedStep, ReplayStep, TextStep, TrainStep
+from bbci_session.session_file.schema import (
+    BandPowerStep,
+    CheckStep,
+    RecordedStep,
+    ReplayStep,
+    TextStep,
+    TrainStep,
+)
 from bbci_session.state import OperatorRequest, SessionState, StepPhase, StepState
 
 SIGNAL_TIMEOUT_S = 60.0  # that an unattended session waits for a signal
@@ -135,6 +142,8 @@ class SessionRunner:
                 return TextScreen(self._rig, step_state, step).work()
             case TrainStep():
                 return steps.train(self._rig, step_state, step)
+            case BandPowerStep():
+                return steps.measure_baseline(self._rig, step_state, step)
             case ReplayStep():
                 return steps.replay(self._rig, step_state, step)
         needs_model = first_use_of_model(self._rig.protocol.steps) is not None

@@ -27,6 +27,7 @@ from bbci_session.session_file.schema import (
     EYES,
     GENERIC,
     LAST_OR_GENERIC,
+    BandPowerStep,
     CheckStep,
     ReplayStep,
     TrainStep,
@@ -83,8 +84,9 @@ def _make_generic(rig: SessionRig, step_state: StepState, stream: Mapping[str, A
     path = rig.folder.next_file(GENERIC, ".bbci")
     save_model(model, path)
     rig.folder.add(path, "model", GENERIC, model.training)
-    step_state.warnings = side_warnings(list(model.classes))
-    step_state.remarks = [f"A generic model reads {len(model.channels)} of them, and learns as it goes."]
+    step_state.warnings = [*side_warnings(list(model.classes)), *model.training.get("warnings", ())]
+    learns = ", and learns as it goes" * (model.training["paradigm"] == "imagery")
+    step_state.remarks = [f"A generic model reads {len(model.channels)} of them{learns}."]
     rig.use_model(path)
     yield
 
@@ -176,6 +178,28 @@ def train(rig: SessionRig, step_state: StepState, step: TrainStep) -> Work:
             "or fix the pair with 'classes' in the session file."
         ]
     step_state.is_doubtful = not (result["usable"] or step.even_at_chance)
+    rig.use_model(model)
+
+
+def measure_baseline(rig: SessionRig, step_state: StepState, step: BandPowerStep) -> Work:
+    folder = rig.folder
+    if not (rests := [entry for entry in folder.entries("rest") if entry.counts]):
+        raise BbciError("There is no rest to measure. Record one first.")
+    bad = set(map(normal_name, folder.index.bad_channels))
+    if not (use := [name for name in _names(step.use) if normal_name(name) not in bad]):
+        raise BbciError("Every channel that the step reads is marked bad. Mend one, and unmark it.")
+    model = folder.next_file("model", ".bbci")
+    flags = {"out": model, "band": band_flag(step.bandpower), "use": ",".join(use), "down": step.down}
+    words = options(flags | {"window": step.window_ms, "json": True})
+    with _command(rig, "bandpower", folder.path / rests[-1].file, *words) as child:
+        while child.running:
+            yield
+    result = json.loads(child.output)
+    step_state.entry = folder.add(
+        model, "model", result["method"], result, step=step.step_name, condition=step.condition
+    )
+    step_state.outcome = f"{result['baseline_uv']:.3g} µV at {', '.join(result['channels'])}"
+    step_state.warnings = result["warnings"]
     rig.use_model(model)
 
 

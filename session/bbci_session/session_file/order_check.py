@@ -8,10 +8,12 @@ from bbci_online.arguments import name_list
 from bbci_session.session_file.schedule import balanced_orders, scheduled
 from bbci_session.session_file.schema import (
     LAST,
+    BandPowerStep,
     CalibrateStep,
     FeedbackStep,
     PlanStep,
     ReplayStep,
+    RestStep,
     SessionPlan,
     TrainStep,
 )
@@ -20,6 +22,7 @@ from bbci_session.session_file.yaml_document import YamlDocument
 _REMEDIES: dict[type, str] = {
     CalibrateStep: "Put a calibrate step before it.",
     TrainStep: "Put calibrate and train steps before it, name a model, or write model: generic.",
+    RestStep: "Put a rest step before it.",
     FeedbackStep: "Put a feedback step before it.",
 }
 
@@ -43,7 +46,8 @@ def check_order(plan: SessionPlan, document: YamlDocument) -> None:
                         raise document.mistake(
                             ("steps", index), f"This step comes too early{when}. {_REMEDIES[needed]}{hint}"
                         )
-                    seen.add(type(plan.steps[index]))
+                    step = plan.steps[index]
+                    seen.add(TrainStep if isinstance(step, BandPowerStep) else type(step))
 
 
 def _one_of_each_group(plan: SessionPlan) -> list[str]:
@@ -59,6 +63,8 @@ def _needs(step: PlanStep) -> Iterator[type]:
             yield FeedbackStep
         if not is_correction and step.data != "feedback":
             yield CalibrateStep
+    elif isinstance(step, BandPowerStep):
+        yield RestStep
     elif isinstance(step, FeedbackStep):
         yield TrainStep
     elif isinstance(step, ReplayStep):

@@ -10,8 +10,8 @@ from pydantic_core import ErrorDetails
 
 from bbci_calibration.data.classes import IMAGERY_CUES, parse_classes
 from bbci_calibration.data.sides import left_to_right
-from bbci_calibration.training.generic import class_contrast
-from bbci_calibration.training.kinds import check_method, find_kind, kind_for_calibration
+from bbci_calibration.training.generic import check_generic
+from bbci_calibration.training.kinds import calibration_named, check_method, find_kind, kind_for_calibration
 from bbci_feedback.driver import SWITCHES, CommonSettings, Driver, declarations
 from bbci_feedback.game import PARADIGMS, built_in, game_names, named_game
 from bbci_feedback.presentation import LabFiles
@@ -35,6 +35,7 @@ from bbci_session.session_file.schema import (
     STEPS,
     VERSION,
     AmplifierSection,
+    BandPowerStep,
     CalibrateStep,
     FeedbackStep,
     PartnerSection,
@@ -118,7 +119,7 @@ class _PlanReader:
         self._check_adjustable(plan)
         with self._document.locating("classes"):
             if plan.model in (GENERIC, LAST_OR_GENERIC):
-                class_contrast(plan.classes)
+                check_generic(plan.classes)
             elif "classes" in given:
                 raise BbciError("classes here are those of a generic model. Put them in the train step.")
         check_order(plan, self._document)
@@ -147,8 +148,17 @@ class _PlanReader:
             _check_among(step.participants, "participant", self._plan.participants, "under 'participants'")
         if isinstance(step, TrainStep):
             return self._completed_training(step, *place)
+        if isinstance(step, BandPowerStep):
+            with self._document.locating(*place):
+                band_flag(step.bandpower)
+                if not step.use:
+                    raise BbciError(
+                        "The step does not say which channels to read. Add a line such as 'use: O1,O2'."
+                    )
         if not isinstance(step, RecordedStep):
             return step
+        if isinstance(step, CalibrateStep):
+            step = step.model_copy(update={"calibrate": calibration_named(step.calibrate)})
         with self._document.locating(*place):
             settings = _game_settings(step)
         typed = self._typed(step.settings, settings, *place, "settings")
@@ -220,8 +230,8 @@ class _PlanReader:
             check_method(step.train, paradigm)
         with self._document.locating(*place, "band"):
             band_flag(step.band)
-        for name in ("keep", "earlier", "lead_ms", "false_alarms"):
-            if getattr(step, name) not in (None, []) and name not in kind.options:
+        for name in ("keep", "earlier", "lead_ms", "false_alarms", "band"):
+            if getattr(step, name) not in (None, [], "") and name not in kind.options:
                 raise self._document.mistake(
                     (*place, name), f"{name} does not apply to {paradigm}. Leave it out."
                 )

@@ -203,6 +203,20 @@ class TrainStep(BaseStep):
     even_at_chance: bool = False  # an unattended session goes on with a model that is not usable
 
 
+class BandPowerStep(BaseStep):
+    """Makes a model for neurofeedback from the day's last rest."""
+
+    kind: ClassVar[str] = "bandpower"
+
+    bandpower: CommaText = "8,12"  # in Hz
+    use: CommaText = ""
+    down: bool = False
+    window_ms: float | None = Field(default=None, gt=0)
+
+    def _usual_title(self) -> str:
+        return "Baseline"
+
+
 def band_flag(text: str) -> str:
     """A band as `--band` takes it, from `8,13` or `8-13`. No text gives none."""
     number = r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)\s*"
@@ -238,7 +252,15 @@ class ReplayStep(BaseStep):
 
 
 PlanStep = (
-    CheckStep | CalibrateStep | TrainStep | FeedbackStep | ReplayStep | RestStep | InstructionStep | PauseStep
+    CheckStep
+    | CalibrateStep
+    | TrainStep
+    | BandPowerStep
+    | FeedbackStep
+    | ReplayStep
+    | RestStep
+    | InstructionStep
+    | PauseStep
 )
 STEPS: dict[str, type[PlanStep]] = {step.kind: step for step in get_args(PlanStep)}
 

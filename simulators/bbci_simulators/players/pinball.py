@@ -14,4 +14,4 @@ class PinballPlayer(Player):
 
 
 PLAYER = PinballPlayer
-DEMO = Demo(live={"trials": 8})
+DEMO = Demo(params={"integration": 6, "adapt": "bias", "adapt_rate": 0.1}, live={"trials": 8})

@@ -16,6 +16,7 @@ from bbci_online.settings import setting
 FLIP = "flip"  # marked `flip/left` or `flip/right`
 SERVE_S, GLOW_S = 1.2, 0.35
 BUMPER_POINTS, SHOT_POINTS, MOST_MULTIPLIER = 100, 500, 5
+CALM_S, MOST_STRAIN = 1.0, 8  # the time at full charge that ends the doubling, and its limit
 _TRAIL, _TRAIL_STEPS = 7, 4
 
 
@@ -25,19 +26,19 @@ class PinballSettings:
         25, "Balls that come down to a flipper in a run", low=1, high=1000, usual=(5, 100), live=False
     )
     left_threshold: float = setting(
-        -0.7, "The left flipper swings below this control", low=-100, high=0, usual=(-2, 0)
+        -0.8, "The left flipper swings below this control", low=-100, high=0, usual=(-2, 0)
     )
     right_threshold: float = setting(
-        0.7, "The right flipper swings above this", low=0, high=100, usual=(0, 2)
+        0.8, "The right flipper swings above this", low=0, high=100, usual=(0, 2)
     )
     window_s: float = setting(
-        1.6, "Time that the ball takes over a flipper", unit="s", low=0.3, high=10, usual=(0.5, 3)
+        2.0, "Time that the ball takes over a flipper", unit="s", low=0.3, high=10, usual=(0.5, 3)
     )
     lead_s: float = setting(
-        0.5, "The flipper lights this long before the ball is on it", unit="s", low=0, high=2
+        0.3, "The flipper lights this long before the ball is on it", unit="s", low=0, high=2
     )
     recharge_s: float = setting(
-        2.5, "Both flippers rest this long after a swing", unit="s", low=0.5, high=30, usual=(0.5, 5)
+        1.5, "Both flippers rest this long after a swing", unit="s", low=0.5, high=30, usual=(0.5, 5)
     )
 
 
@@ -49,7 +50,10 @@ class PinballPhase(StrEnum):
 
 
 class PinballRules(Rules[PinballSettings]):
-    """A swing uses up the charge of both flippers, so flipping all the time returns few balls."""
+    """A swing uses up the charge of both flippers.
+
+    One that follows hard on the last doubles the time to recharge, so flipping all the time does not pay.
+    """
 
     phase: PinballPhase
 
@@ -59,6 +63,7 @@ class PinballRules(Rules[PinballSettings]):
         self.points = self.flips = self.rally = self.longest_rally = 0
         self._sides = left_to_right(classes)
         self._control, self._charge = 0.0, 1.0
+        self._strain, self._charged_s = 1, CALM_S
         self._elapsed_s = self._owed_s = 0.0
         self._steps = 0
         self._trail: deque[complex] = deque(maxlen=_TRAIL)
@@ -119,9 +124,11 @@ class PinballRules(Rules[PinballSettings]):
 
     def _flip(self) -> list[str]:
         settings = self.settings
-        self._charge = min(1.0, self._charge + STEP_S / settings.recharge_s)
+        self._charge = min(1.0, self._charge + STEP_S / settings.recharge_s / self._strain)
+        self._charged_s = self._charged_s + STEP_S if self._charge == 1 else 0.0
         if self._charge < 1 or settings.left_threshold <= self._control <= settings.right_threshold:
             return []
+        self._strain = 1 if self._charged_s >= CALM_S else min(2 * self._strain, MOST_STRAIN)
         is_right = self._control > 0
         self.table.flippers[is_right].since_s, self._charge = 0.0, 0.0
         self.flips += 1
@@ -149,6 +156,7 @@ class PinballRules(Rules[PinballSettings]):
 
     def _close(self, is_hit: bool) -> list[str]:
         self.score.add(is_hit, self._elapsed_s)
+        self._strain = 1 if is_hit else self._strain
         self.rally = self.rally + 1 if is_hit else 0
         self.longest_rally = max(self.longest_rally, self.rally)
         if self.score.trials == self.settings.trials:

@@ -16,8 +16,7 @@ BOUNCE = 0.55
 BALL, BUMPER, FLIPPER = 15.0, 40.0, 118.0  # two radii, and a length
 SIDES = (-1, 1)
 
-HALF_WIDTH, TOP, DRAIN = 310.0, 30.0, 850.0
-ARCH = [complex(-HALF_WIDTH * cos(pi * k / 16), TOP + 170 * (1 - sin(pi * k / 16))) for k in range(17)]
+HALF_WIDTH, TOP, ARCH_HEIGHT, DRAIN = 310.0, 30.0, 170.0, 850.0
 BUMPERS = (-130 + 215j, 130 + 215j, 0 + 330j)
 APEX, EAVE = 455j, 250 + 535j  # of the roof; all that has a side is given for the right one
 LANE_TOP, PIVOT = HALF_WIDTH + 635j, 155 + 725j
@@ -25,7 +24,15 @@ LOWERED, RAISED = radians(152), radians(208)
 START = 0 + 70j
 SWING_S, RAISED_S = 0.08, 0.25
 _SLOW_BELOW = 590.0
-_WALLS = list(pairwise([-LANE_TOP.conjugate(), *ARCH, LANE_TOP]))
+
+
+def arch(pieces: int) -> list[complex]:
+    """The corners of the table's round top, from left to right."""
+    angles = (pi * corner / pieces for corner in range(pieces + 1))
+    return [complex(-HALF_WIDTH * cos(angle), TOP + ARCH_HEIGHT * (1 - sin(angle))) for angle in angles]
+
+
+_WALLS = list(pairwise([-LANE_TOP.conjugate(), *arch(16), LANE_TOP]))
 
 
 def mirrored(point: complex, side: int) -> complex:
@@ -90,7 +97,7 @@ class PinballTable:
         self.velocity += 1j * GRAVITY * STEP_S
         self.ball += self.velocity * STEP_S
         self._is_shot &= self.ball.imag > APEX.imag - 2 * BALL
-        if self.ball.imag < ARCH[0].imag + BALL or abs(self.ball.real) > HALF_WIDTH - BALL:
+        if self.ball.imag < TOP + ARCH_HEIGHT + BALL or abs(self.ball.real) > HALF_WIDTH - BALL:
             for wall in _WALLS:
                 self._bounce(_nearest(self.ball, *wall), BALL, BOUNCE)
         if self.ball.imag < APEX.imag - 2 * BALL:
@@ -123,8 +130,9 @@ class PinballTable:
             return "shot"
         on_lane = _nearest(self.ball, mirrored(LANE_TOP, side), pivot)
         is_touching = [self._bounce(point, BALL, 0.0) for point in (on_lane, on_flipper)]
-        if any(is_touching) and abs(self.velocity) > lane_speed:
-            self.velocity *= lane_speed / abs(self.velocity)
+        limit = lane_speed if any(is_touching) else 2 * lane_speed if self.way > 0 else SHOT_SPEED
+        if abs(self.velocity) > limit:
+            self.velocity *= limit / abs(self.velocity)
         return "drained" if self.ball.imag > DRAIN else ""
 
     def _bounce(self, point: complex, distance: float, bounce: float) -> bool:

@@ -38,7 +38,7 @@ def _draw_table(canvas: Canvas) -> None:
         return point.real, point.imag - 450
 
     corner = complex(table.HALF_WIDTH, table.DRAIN + 20)
-    outline = [mirrored(corner, -1), *table.ARCH, corner]
+    outline = [mirrored(corner, -1), *table.arch(64), corner]
     canvas.polygon(map(place, outline), FIELD)
     for side in SIDES:
         apron = (table.LANE_TOP, table.PIVOT, complex(table.PIVOT.real - 40, corner.imag), corner)
