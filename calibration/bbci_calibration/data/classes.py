@@ -14,6 +14,7 @@ ClassesLike = str | Sequence[str] | Mapping[str, str | Sequence[str]]
 
 IMAGERY_CUES = ("left", "right", "foot", "tongue", "rest")
 IMAGERY_CLASSES: Classes = {cue: (cue,) for cue in left_to_right(IMAGERY_CUES)}
+EXAMPLE = "left=T1,right=T2"
 _MOST_LISTED = 20
 
 
@@ -41,13 +42,14 @@ def find_classes(
     classes: ClassesLike | None,
     usual: Mapping[str, tuple[str, ...]],
     least: int = 2,
+    example: str = EXAMPLE,
 ) -> Classes:
     """The classes asked for, or else those of the `usual` ones that were recorded. All have markers."""
     counts = label_counts(marker for recording in recordings for marker in recording.markers)
     wanted = dict(usual) if classes is None else parse_classes(classes, least)
     found = {name: cues for name, cues in wanted.items() if any(label_matches(each, cues) for each in counts)}
     if classes is None and len(found) < least:
-        raise BbciError(f"Name the classes, as in --classes left=T1,right=T2. {_seen(counts)}")
+        raise BbciError(f"Name the classes, as in --classes {example}. {_seen(counts)}")
     if classes is not None and (missing := [name for name in wanted if name not in found]):
         raise BbciError(
             f"No marker is labelled {' or '.join(map(repr, wanted[missing[0]]))}, for the class "

@@ -57,7 +57,7 @@ class Lights:
     def warnings(self) -> list[str]:
         """For a model that has not learned how strong each harmonic is."""
         return [
-            f"{high:g} Hz is a multiple of {low:g} Hz, so the two are easily confused. Calibrate, or change one."
+            f"{high:g} Hz is a multiple of {low:g} Hz, and easily confused with it. Calibrate, or change one."
             for low in self.frequencies_hz
             for high in self.frequencies_hz
             if any(abs(order * low - high) <= _SAME_HZ for order in range(2, HARMONICS + 1))

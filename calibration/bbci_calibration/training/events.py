@@ -49,7 +49,6 @@ class EventTrainer(Trainer[EventDecoder]):
 
     decoder_class: ClassVar[type[EventDecoder]]
     usual_window_ms: ClassVar[float]
-    example: ClassVar[str]  # of --classes
     keeps_noisy = True
 
     def __init__(

@@ -119,7 +119,9 @@ def prepare(
         raise BbciError(
             f"At {signals.rate_hz:g} Hz, --band must end by {signals.rate_hz / 2:g} Hz. Lower it."
         )
-    found = find_classes(recordings, classes, trainer_class.usual_classes(signals))
+    found = find_classes(
+        recordings, classes, trainer_class.usual_classes(signals), example=trainer_class.example
+    )
     trainer: Trainer[Any] = trainer_class(signals, found, settings, **options)
     return trainer
 

@@ -42,7 +42,7 @@ class SsvepFit(NamedTuple):
 class SsvepTrainer(Trainer[SsvepFit]):
     """Continuous outputs from filter-bank CCA and from spatial filters of the participant's own."""
 
-    compared, view = f"{UNTRAINED},auto", "flicker"
+    compared, view, example = f"{UNTRAINED},auto", "flicker", "13Hz=2,17Hz=4,rest=1"
 
     def __init__(
         self,

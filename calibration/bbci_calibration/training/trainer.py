@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic
 
 import numpy as np
 
-from bbci_calibration.data.classes import Classes
+from bbci_calibration.data.classes import EXAMPLE, Classes
 from bbci_calibration.data.epochs import Band
 from bbci_calibration.data.events import MIN_TRIALS, Events, check_enough
 from bbci_calibration.data.order import OrderFault, order_fault
@@ -98,6 +98,8 @@ class Trainer(Generic[Fitted]):
     ----------
     compared
         The methods that `bbci evaluate` compares by default.
+    example
+        Of `--classes`, for messages.
     view
         What the report plots: `rhythms`, `evoked` or `readiness` potentials, `flicker`, or `blocks`.
     keeps_noisy
@@ -109,6 +111,7 @@ class Trainer(Generic[Fitted]):
     """
 
     compared: ClassVar[str] = "auto"
+    example: ClassVar[str] = EXAMPLE
     view: ClassVar[str] = "rhythms"
     keeps_noisy: ClassVar[bool] = False
     least_trials: ClassVar[int] = MIN_TRIALS

@@ -35,6 +35,7 @@ class WorkloadTrainer(Trainer[tuple[str, Classifier]]):
     """Band power over seconds. A trial is a whole block, since windows side by side are alike."""
 
     compared, view, least_trials = f"{PLAIN},auto", "blocks", 1
+    example = "low=1,high=2, or by file name as in 'low=*_1,high=*_2'"
 
     def __init__(self, signals: Signals, classes: Classes, settings: TrainingSettings) -> None:
         if len(classes) != 2:
