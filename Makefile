@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo install test lint bench
+.PHONY: demo install test lint docs bench
 
 demo: install  ## calibrate, train and play with a simulated user
 	$(BIN)/bbci demo
@@ -16,6 +16,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev  ## the manual as a site; a broken link fails it
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
+	@echo "Open build/docs/index.html"
 
 bench: .venv/installed-dev  ## latency beside MNE-LSL, ezmsg and Timeflux, which it installs in .peers/
 	$(BIN)/python benchmarks/latency.py --peers

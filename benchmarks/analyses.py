@@ -1,6 +1,10 @@
 """The analyses on artificial data, over many seeds, and regularized ICA also on real EEG.
 
 python benchmarks/analyses.py
+
+The gain of regularized ICA is its signal-to-noise ratio over that of plain TDSEP, on new trials. It nears
+Lemm's 2.8 only with lags of up to 20 ms, where plain TDSEP fails. With lags of up to 100 ms, the default,
+plain TDSEP is already close to the best linear filter.
 """
 
 import os

@@ -3,6 +3,9 @@
     python benchmarks/closed_loop.py [applications profiles bias shift speed] [--seeds 5] [--games ...]
 
 The recorded users are S001 to S003 of the PhysioNet motor imagery data, in BBCI_DATA/physionet.
+
+Each user plays as in `bbci demo NAME --fast`, with three baskets. A recorded one is spliced from a run of
+left and right hand imagery that the model was not trained on. Its figure is the mean of three runs.
 """
 
 import argparse

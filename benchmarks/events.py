@@ -3,6 +3,10 @@
     python benchmarks/events.py [berlin] [muse] [games] [errors] [--seeds 5]
 
 The real data are berlin-selfpaced and muse-p300 in BBCI_DATA.
+
+The key presses are 316 epochs of one person, which end 130 ms before the press, in eight chronological
+folds. The published 84 % is on the competition's test epochs, whose labels we lack. Other filter orders and
+regularizations give `prob` 84.5 to 87.3 %. The P300s are six runs of one person, each left out in turn.
 """
 
 import argparse

@@ -8,6 +8,9 @@ floor step by step, so that the two meet the same machine, and neither finds its
 MNE-LSL acquires every millisecond into a short buffer, filters all channels and calls back. ezmsg has a
 blocking inlet and one process, and Timeflux one graph at 1000 Hz; both project before they filter. All import
 SciPy, which counts in their memory.
+
+The floor only pulls the samples into a ready buffer and sends a datagram. The same work is 6 spatial filters,
+a band-pass and 1 s of log-variance; the outputs are checked to agree. Only `bbci run` records as well.
 """
 
 import argparse

@@ -4,6 +4,9 @@
 
 The data are in BBCI_DATA: s6 and s8 of p300-speller/ (BNCI 2015-003), and formats/bci2000_speller.dat.
 No model is tried on flashes that it has learned from.
+
+Each half of a recording is scored by a model of the other half. With prediction, a speller that is still
+unsure types nothing and flashes again, which a recording cannot show: such a letter counts as wrong.
 """
 
 import argparse

@@ -4,6 +4,8 @@
 
 The sentences beside this file are model-written. None of them was used to build or tune the spellers.
 Recorded users need BBCI_DATA: S001 and S002 of physionet/, and the three people of p300.py.
+
+A user needs 0.3 s more whenever the layout changes, and 0.2 s for each word on offer.
 """
 
 import argparse

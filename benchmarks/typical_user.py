@@ -4,6 +4,8 @@
 
 The real people are those of BCI Competition IV's data set 2b, in BBCI_DATA/graz-2b. Each day has 120 trials
 of left and right. Accuracy is that of `auto`, on 1 s windows that end 1.5 to 4 s after the cue.
+
+The typical user was fitted to these figures, so they show the fit and are no test of it.
 """
 
 import argparse

@@ -33,7 +33,8 @@ def main() -> None:
     model, recording = trained(128, 1000)
     with tempfile.TemporaryDirectory() as folder:
         with closing(bbci_subject(model, recording.channels, recording.signal, Path(folder))) as loop:
-            window = subprocess.Popen([*BBCI, "feedback", "cursor", "--port", str(loop.control_port)])
+            flags = "--set=instructions=off", f"--port={loop.control_port}"
+            window = subprocess.Popen([*BBCI, "feedback", "cursor", *flags])
             stop = threading.Event()
             try:
                 loop.warm_up()

@@ -24,6 +24,6 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: python -m pip install -c constraints.txt -e ".[dev]"
-      - run: ruff check . && ruff format --check . && mypy && lint-imports
+      - run: ruff check . && ruff format --check . && mypy && lint-imports && sphinx-build -q -W docs build/docs
         if: matrix.python == '3.11'
       - run: python -m pytest -n 4

@@ -1,4 +1,4 @@
-"""A picture of each game, paradigm and the playback, from runs of the simulated user.
+"""The pictures of the applications and the playback, from runs of the simulated user.
 
 python docs/scripts/screenshots.py [NAME...]
 """
@@ -44,8 +44,8 @@ MOMENTS: dict[str, Callable[[Scene], object]] = {
     "imagery": lambda scene: scene["cue"],
     "eyes": lambda scene: scene["instruction"],
 }
-OTHERS = ("playback", "instructions")
-SAME_VIEW = ("flicker", "arithmetic")  # as their applications
+OTHERS = ("playback", "instructions", "imagery")
+
 SETTINGS = {
     "imagery": {"style": "moving"},
     "rest": {"rest_s": 1, "settle_s": 20},
@@ -84,8 +84,7 @@ def draw(canvas: Canvas, name: str, folder: Path) -> None:
 
 
 def main() -> None:
-    paradigms = [name for name in built_in(PARADIGMS) if name not in SAME_VIEW]
-    for name in sys.argv[1:] or [*built_in(GAMES), *paradigms, *OTHERS]:
+    for name in sys.argv[1:] or [*built_in(GAMES), *OTHERS]:
         surface = pygame.Surface(SIZE)
         with TemporaryDirectory() as folder:
             draw(Canvas(surface), name, Path(folder))

@@ -1,5 +1,6 @@
 """Write docs/settings.md from the declarations. Run it after changing a setting."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,54 +16,48 @@ INTRODUCTION = """\
 
 <!-- Made by docs/scripts/settings.py from the declarations. Change those, and run it again. -->
 
-| | at the start | during a run |
+| of | at the start | during a run |
 | --- | --- | --- |
-| the decoder | `bbci run MODEL --set bias=0.2` | `bbci set bias=0.2` |
+| the loop | `bbci run MODEL --set bias=0.2` | `bbci set bias=0.2` |
 | an application | `bbci feedback cursor --set speed=1.2` | `bbci set feedback.speed=1.2` |
-| a calibration | `bbci calibrate --out FILE --set trials=40` | `bbci set feedback.paused=true` |
+| a calibration | `bbci calibrate --set trials=40` | `bbci set feedback.paused=true` |
 
-The console and session files take the same names, and `bbci get` shows the values in force. Only a setting
-marked as live can change during a run. Each change goes into the recording.
-"""
-DECODER = """\
-## The decoder
-
-Each output of a model has its own set. A plain name means the first output, `side.bias` the output `side`,
-and `*.bias` all of them.
+The console and session files take the same names. A setting with a † cannot change during a run.
 """
 
 
 def page() -> str:
-    games, paradigms = built_in(GAMES), built_in(PARADIGMS)
-    return "\n".join(
-        [
-            INTRODUCTION,
-            f"Applications: {_links(games)}. Calibrations: {_links(paradigms)}.\n",
-            DECODER,
-            _table(declared(Tuning).values()),
-            "## Every application and calibration\n",
-            _table(declared(CommonSettings).values()),
-            "## Applications\n",
-            *map(_section, games),
-            "## Calibrations\n",
-            *map(_section, paradigms),
-        ]
+    parts = [
+        INTRODUCTION,
+        "## The loop\n",
+        _table(declared(Tuning).values()),
+        "## Every application and calibration\n",
+        _table(declared(CommonSettings).values()),
+    ]
+    first_with: dict[Setting, str] = {}
+    for title, package in (("Applications", GAMES), ("Calibrations", PARADIGMS)):
+        names = sorted(built_in(package), key=lambda name: name != "cursor")
+        parts += [f"## {title}\n", *(_section(name, first_with) for name in names)]
+    return "\n".join(parts)
+
+
+def _section(name: str, first_with: dict[Setting, str]) -> str:
+    """A setting that several have is described where it first comes."""
+    game, shared = named_game(name), defaultdict(list)
+    for setting in declared(game.settings).values():
+        shared[first_with.setdefault(setting, name)].append(setting)
+    own = shared.pop(name, [])
+    also = (
+        f"As for [{other}](#{other}): {', '.join(f'`{setting.name}`' for setting in settings)}.\n"
+        for other, settings in shared.items()
     )
-
-
-def _links(names: list[str]) -> str:
-    return ", ".join(f"[{name}](#{name})" for name in names)
-
-
-def _section(name: str) -> str:
-    game = named_game(name)
-    return f"### {name}\n\n{game.summary}.\n\n{_table(declared(game.settings).values())}"
+    return "\n".join([f"### {name}\n", f"{game.summary}.\n", *([_table(own)] if own else []), *also])
 
 
 def _table(settings: Iterable[Setting]) -> str:
-    rows = [("name", "default", "values", "live", "meaning"), ("---",) * 5]
+    rows = [("name", "default", "values", "meaning"), ("---",) * 4]
     rows += [
-        (f"`{setting.name}`", _default(setting), _values(setting), "yes" if setting.live else "", setting.doc)
+        (f"`{setting.name}`{'' if setting.live else '†'}", _default(setting), _values(setting), setting.doc)
         for setting in settings
     ]
     return "".join("| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |\n" for row in rows)

@@ -28,8 +28,8 @@ DEFAULT_CLASSES = ("left", "right")
 class CommonSettings:
     """The settings of every game."""
 
-    paused: bool = setting(False, "Hold the game still")
-    stopped: bool = setting(False, "End the game")
+    paused: bool = setting(False, "Hold the run still")
+    stopped: bool = setting(False, "End the run")
     countdown_s: float = setting(3.0, "Time to get ready before a run", unit="s", low=0, high=60)
     display_delay_ms: float = setting(
         0.0, "From a flip to light on the screen; added to the stamps of markers", unit="ms", low=0, high=500
@@ -223,7 +223,7 @@ class Driver:
         if not lost or not self.game.needs_signal:
             return None
         whose = f" from player {lost[0]}" if len(lost) < len(inputs.controls) else ""
-        return outage(f"No usable signal{whose}. The game waits until it is back.")
+        return outage(f"No usable signal{whose}. The run waits until it is back.")
 
     def _countdown(self, dt_s: float) -> Scene | None:
         if self._counted_s is None or (left_s := self.common.countdown_s - self._counted_s) <= 1e-9:

@@ -14,7 +14,7 @@ def draw_foreign_frame(canvas: Canvas, name: str, scene: Scene) -> None:
     game = _known_game(name)
     if game is None:
         canvas.clear()
-        draw_notice(canvas, notice(f"No view for {name[:64]}", "Add --plugin with the game's Python file."))
+        draw_notice(canvas, notice(f"No view for {name[:64]}", "Add --plugin with its Python file."))
         return
     try:
         draw_frame(canvas, game, scene)

@@ -48,7 +48,7 @@ class RecordedControl:
             if moves and step.valid
         ]
         if not (run.model and run.source and steps and steps[0].control):
-            raise BbciError(f"{path} holds no continuous control of a game. Name a feedback run as the sham.")
+            raise BbciError(f"{path} holds no continuous control. Name a feedback run as the sham.")
         sides = _sides(tuple(run.model.classes))
         times_s = np.array([step.time for step in steps])
         trials: dict[int | None, list[int]] = {}

@@ -61,7 +61,7 @@ def test_no_window_spans_a_break(offset, is_whole):
     signals = Signals([replace(RECORDING, breaks=(CUES[2] + offset,))])
     events = signals.events({"left": ("left",)}, -20, 80)
     assert (CUES[2] in events.at.samples) == is_whole
-    assert [each.reason for each in events.left_out] == ["a break in the signal"] * (not is_whole)
+    assert [each.reason for each in events.left_out] == ["a gap in the signal"] * (not is_whole)
 
 
 @pytest.mark.parametrize("kind", CUED_KINDS)

@@ -100,7 +100,7 @@ def test_broken_trials_are_left_out_and_named():
         replace(RECORDING, signal=signal, markers=tuple(markers), breaks=(LEAD + 9,)), method="csp"
     )
     assert [(round(each.time_s * 100) // SAMPLES, each.reason) for each in result.details.left_out] == [
-        (0, "a break in the signal"),
+        (0, "a gap in the signal"),
         (2, "samples that are not numbers"),
         (5, "shorter than 2.98 s"),
     ]

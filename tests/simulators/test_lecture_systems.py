@@ -3,8 +3,8 @@
 import pytest
 
 from bbci_calibration import generic_model
-from bbci_online import BbciError, Replay
-from bbci_simulators import demos, play, simulated_user
+from bbci_online import BbciError, Replay, read_run
+from bbci_simulators import calibrate, demos, play, simulated_user
 
 SMALL = {"channels": ("C3", "Cz", "C4", "CP3", "CP4", "P3", "P4", "PO7", "PO8", "Oz"), "rate_hz": 100.0}
 SHORT = {
@@ -33,6 +33,18 @@ def test_the_strong_user_succeeds_in_a_run_that_replays_and_one_without_control_
     replay = Replay(tmp_path / "run.xdf")
     assert list(replay) and replay.verification.failure(0.0, is_finished=True) == ""
     assert accuracy(game, "none") <= most
+
+
+@pytest.mark.parametrize(
+    ("paradigm", "settings", "targets"),
+    [
+        ("arithmetic", {"blocks": 2, "block_s": 1}, {"low", "high"}),
+        ("flicker", {"classes": "13Hz,rest", "trials": 1, "flicker_s": 1}, {"13Hz", "rest"}),
+    ],
+)
+def test_a_calibrations_recording_tells_its_trials(paradigm, settings, targets, tmp_path):
+    calibrate(paradigm, simulated_user(**SMALL), settings=settings, record=tmp_path / "run.xdf")
+    assert {trial.target for trial in read_run(tmp_path / "run.xdf").trials} == targets
 
 
 def test_eight_lights_are_chosen_with_no_calibration_and_imagery_is_refused():

@@ -3,6 +3,7 @@
 import importlib
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from support.data import ROOT
 from support.processes import Commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PACKAGES = ("bbci_online", "bbci_feedback", "bbci_calibration", "bbci_simulators")
+INNER = {"bbci_calibration.training", "bbci_simulators.demos"}  # packages that are lazy, but not public
 
 
 def blocks(page, *languages):
@@ -72,13 +73,16 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in index] == ["index.md"]
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_every_public_name_exists_and_is_listed(package):
-    module, page = importlib.import_module(package), (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert all(getattr(module, name) for name in module.__all__)
-    assert [name for name in module.__all__ if not re.search(f"`{name}[`(]", page)] == []
+def test_the_reference_has_a_page_for_every_package_that_exports_names():
+    stubs = (
+        stub for folder in ROOT.glob("*") if folder.name[0] != "." for stub in folder.rglob("__init__.pyi")
+    )
+    exporting = {
+        re.search(r"bbci_\w+[\w.]*", ".".join(stub.parent.relative_to(ROOT).parts))[0] for stub in stubs
+    }
+    assert exporting - INNER == set(runpy.run_path(ROOT / "docs" / "conf.py")["PACKAGES"])

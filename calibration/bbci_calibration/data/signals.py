@@ -22,7 +22,7 @@ from bbci_online.eeg.recording import Recording
 ALL_PASS = np.array([[1.0, 0, 0, 1, 0, 0]])
 MARKED_BAD, BREAK, NOT_NUMBERS, NO_SIGNAL = FAULTS = (
     "marked bad in the file",
-    "a break in the signal",
+    "a gap in the signal",
     "samples that are not numbers",
     "no signal",
 )

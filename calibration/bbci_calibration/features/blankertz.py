@@ -1,4 +1,8 @@
-"""The heuristics for band, interval and filters of Blankertz et al. (2008, appendix)."""
+"""The heuristics for band, interval and filters of Blankertz et al. (2008, appendix).
+
+The paper widens the band while its score is over 5 % of the peak. Here it must be over a third, since noise
+would widen it without end.
+"""
 
 from dataclasses import dataclass
 

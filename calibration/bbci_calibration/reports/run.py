@@ -60,7 +60,9 @@ def _sections(run: RecordedRun, summary: dict[str, Any]) -> Iterator[Html]:
         names = list(dict.fromkeys(name for game in games for name in game["result"]))
         rows = [[game["game"], *(_plain(game["result"].get(name)) for name in names)] for game in games]
         columns = [name.replace("_", " ").capitalize() for name in ("game", *names)]
-        yield page.section("Results", "As each game counted them.", page.table(ResultTable(columns, rows)))
+        yield page.section(
+            "Results", "As each application counted them.", page.table(ResultTable(columns, rows))
+        )
     yield from learning_sections(run)
     yield from trace_sections(run, run.trials)
     events = ResultTable(("Time (s)", "What", "Details"), list(_events(run)))
@@ -108,7 +110,7 @@ def _verdict(run: RecordedRun, summary: dict[str, Any]) -> Html:
         )
     warnings = list(dict.fromkeys(str(entry.get("text")) for entry in run.of_kind("problem")))[:10]
     if breaks := run.of_kind("break"):
-        warnings.append(f"Breaks in the signal: {len(breaks)}.")
+        warnings.append(f"Gaps in the signal: {len(breaks)}.")
     if not run.is_finished:
         warnings.append("The file was not closed: the run is still going, or it was cut short.")
     games = ", ".join(dict.fromkeys(str(game["game"]) for game in _games(run)))

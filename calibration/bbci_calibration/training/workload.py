@@ -101,7 +101,7 @@ class WorkloadTrainer(Trainer[tuple[str, Classifier]]):
             )
         if self.spoiled:
             share = f"{max(self.spoiled, 0.01):.0%} of the windows"
-            training = training.adding(notes=[f"{share} touch a break or a bad stretch, and are left out."])
+            training = training.adding(notes=[f"{share} touch a gap or a bad stretch, and are left out."])
         if not (self.calm or self.settings.has_named_channels):
             training = training.warned(
                 "Every electrode lies near the eyes or the jaw, which may do the telling."

@@ -3,6 +3,8 @@
 As in Dornhege 2006, section 3.3, the user hits the field they aim at with a fixed accuracy, errors fall
 evenly on the other fields, and symbols are independent draws with no first one. His closed forms hold
 for trees of equal depth. Here the same expectations are solved as linear equations, for any tree.
+
+For CF3 a repeated question counts as one choice, so that differs from his table A.1.
 """
 
 from collections.abc import Iterator, Mapping

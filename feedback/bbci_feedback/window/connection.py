@@ -64,7 +64,7 @@ class LoopConnection:
         if game.needs_signal and not status["model"]:
             return outage(f"Waiting for a model. The loop on port {port} only records.")
         if game.needs_signal and not self.control.valid:
-            return outage(f"No usable signal from the loop on port {port}. The game waits until it is back.")
+            return outage(f"No usable signal from the loop on port {port}. The run waits until it is back.")
         return None
 
     def check_model(self, game: Game) -> None:

@@ -125,7 +125,7 @@ def _remarks(entry: FileEntry, contents: RunContents) -> Iterator[str]:
     if entry.shared_with:
         yield f"It was played with {entry.shared_with}. The bit rate is that of both players."
     elif "hits" in entry.result and own != (outcomes.count("hit"), len(outcomes)):
-        yield f"The game itself counted {own[0]} hits in {counted(own[1], 'trial')}."
+        yield f"The application itself counted {own[0]} hits in {counted(own[1], 'trial')}."
 
 
 def _count(result: dict[str, Any], name: str) -> int:

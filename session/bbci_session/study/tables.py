@@ -78,7 +78,7 @@ def condition_table(study: Study) -> ResultTable:
         beyond = f"{sum(above)} of {len(above)}" if above else None
         rows.append((game, series, day, len(shares), f"{fmean(shares):.1f}", spread, beyond))
     return ResultTable(
-        ("Game", "Condition", "Day", "Participants", "Accuracy (%)", "SD", "Above chance"), rows
+        ("Application", "Condition", "Day", "Participants", "Accuracy (%)", "SD", "Above chance"), rows
     )
 
 

@@ -68,7 +68,7 @@ class RecordedParticipant:
         if has_flashes(last, classes) != (paradigm == "oddball"):
             raise BbciError(
                 f"{paths[-1]} is no recording for {game}. p300 needs flashes, with --classes nontarget=LABEL,"
-                "target=LABEL unless they are marked as ours are. The other games need imagery."
+                "target=LABEL unless they are marked as ours are. The others need imagery."
             )
         if any(np.array_equal(recording.signal, last.signal, equal_nan=True) for recording in earlier):
             raise BbciError(f"{paths[-1]} would both train and test the model. Name each recording once.")

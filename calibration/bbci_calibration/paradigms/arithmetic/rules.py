@@ -1,14 +1,23 @@
 """The workload monitor's blocks, with no feedback."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from bbci_feedback.games.workload.blocks import HIGH, LOW, Alternating, BlockRules
 from bbci_feedback.rules import Scene, panel
 from bbci_online.eeg.markers import CUE_END
+from bbci_online.settings import setting
 
 
-class ArithmeticRules(BlockRules[Alternating]):
-    def __init__(self, settings: Alternating, classes: tuple[str, ...], seed: int) -> None:
+@dataclass(frozen=True)
+class ArithmeticSettings(Alternating):
+    classes: str = setting(
+        f"{LOW},{HIGH}", "The markers of the two loads", choices=(f"{LOW},{HIGH}",), live=False
+    )
+
+
+class ArithmeticRules(BlockRules[ArithmeticSettings]):
+    def __init__(self, settings: ArithmeticSettings, classes: tuple[str, ...], seed: int) -> None:
         super().__init__(settings, (LOW, HIGH), seed)
 
     def scene(self) -> Scene:
