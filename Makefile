@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo install test lint docs bench
+.PHONY: demo install test test-long lint docs bench
 
 demo: install  ## calibrate, train and play with a simulated user
 	$(BIN)/bbci demo
@@ -9,7 +9,10 @@ demo: install  ## calibrate, train and play with a simulated user
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 4
+	$(BIN)/python -m pytest -n 4 -m "not long"
+
+test-long: .venv/installed-dev  ## whole sessions in real time, a cluster, and the manual's examples
+	$(BIN)/python -m pytest -n 3 -m long
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 """The `bbci` command. Each package owns its commands; only the one asked for is imported."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -48,6 +50,7 @@ SECTIONS = {
 COMMANDS = {name: target for section in SECTIONS.values() for name, (target, _) in section.items()}
 # The part of `evaluate` that lies in a package above its own.
 SIMULATED_SWEEP = "bbci_simulators.sweeps:simulated_sweep"
+_GARBAGE_THRESHOLD = 20_000  # new objects; looking through so many takes about a millisecond
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -60,6 +63,9 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks some of our symbols
+    # Looking through the libraries for garbage, as they load and again at the end, takes a fifth of a start.
+    gc.set_threshold(_GARBAGE_THRESHOLD)
+    atexit.register(gc.freeze)
     treat_console_events_as_ctrl_c()
     try:
         _dispatch(sys.argv[1:])

@@ -51,9 +51,9 @@ def _entry(name: str, thing: object) -> list[str]:
     return [f".. data:: {name}", "", f"   Stands for `{thing}`."]
 
 
-def is_scikit_learns(app, what, name: str, *_) -> bool | None:
-    """It adds methods such as `set_fit_request` to every estimator."""
-    return name.endswith("_request") or None
+def is_generated(app, what, name: str, member: object, *_) -> bool | None:
+    """The fields of a named tuple, and methods such as `set_fit_request`, which scikit-learn adds."""
+    return name.endswith("_request") or type(member).__name__ == "_tuplegetter" or None
 
 
 def add_navigation(app, name: str, source: list[str]) -> None:
@@ -71,5 +71,5 @@ def _toctree(pages: list[str], options: str) -> str:
 
 def setup(app) -> None:
     app.connect("builder-inited", write_reference)
-    app.connect("autodoc-skip-member", is_scikit_learns)
+    app.connect("autodoc-skip-member", is_generated)
     app.connect("source-read", add_navigation)

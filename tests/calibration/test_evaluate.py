@@ -256,7 +256,7 @@ def test_a_local_dask_cluster_gives_the_same_results(people):
         ({"classes": "a=T1,b=T2"}, r"'left' \(10\)"),
         ({"validation": "runs"}, "two recordings or more"),
         ({"validation": "random"}, "kfold"),
-        ({"paradigm": "ssvep"}, "imagery"),
+        ({"paradigm": "telepathy"}, "imagery"),
         ({"folds": 1}, "--folds"),
         ({"window_ms": float("nan")}, "--window"),
     ],
@@ -329,6 +329,7 @@ def test_adapting_models_are_scored_across_days_and_people(people, validation):
 
 
 @pytest.mark.timeout(300)
+@pytest.mark.long
 def test_a_cluster_on_other_machines_gives_the_same_results_though_a_worker_dies(people, bbci):
     pytest.importorskip("distributed")
     jobs = 4 * len(people)

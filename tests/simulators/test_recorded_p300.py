@@ -68,7 +68,7 @@ def test_lost_samples_stay_out_and_too_few_targets_are_refused():
 def test_a_real_persons_p300_writes_and_is_refused_for_imagery(tmp_path):
     paths = [real("formats/bci2000_speller.dat")]
     participant = RecordedParticipant.of("p300", paths, None, 0)
-    model = participant.train("p300", tmp_path / "unused.xdf").model
+    model, _ = participant.train("p300", tmp_path / "unused.xdf")
     assert (
         demos.played("p300", participant.user(), model, settings={"text": "I need 2"}).result["typed"]
         == "I NEED 2"

@@ -60,6 +60,7 @@ def amplify(sender, sending, over):
             sender.push(noise(4, seed=(block := block + 1)) * np.float32([0, 1, 1, 1, 12, 1, 1, 1]))
 
 
+@pytest.mark.long
 def test_an_operator_tunes_watches_and_is_warned(bbci):
     """One story, since the processes take most of the time. Each chapter is a function below."""
     sender, sending, over = Sender(f"{MARKUP}{stream_name()}"), threading.Event(), threading.Event()

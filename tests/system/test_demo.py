@@ -32,7 +32,8 @@ def text(name):
 @pytest.mark.parametrize("name", built_in(GAMES))
 def test_every_feedback_has_a_demo_whose_settings_its_games_accept(name):
     setup = find_demo(name)
-    assert find_player(name).has_feedback and not find_player(setup.paradigm).has_feedback
+    shifts = name not in ("neurofeedback", "workload")  # those look as calm as their calibrations
+    assert find_player(name).has_feedback == shifts and not find_player(setup.paradigm).has_feedback
     assert not Driver(named_game(name), {**setup.settings, **setup.live}).finished
     assert not Driver(named_game(setup.paradigm), setup.calibration).finished
 

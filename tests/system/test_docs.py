@@ -35,6 +35,7 @@ def demo(tmp_path_factory):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.name
 )
+@pytest.mark.long
 def test_a_pages_examples_run(page, demo, tmp_path):
     shutil.copytree(demo, tmp_path / "demo")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -77,6 +77,7 @@ def test_the_delay_of_the_light_is_found_and_judged(delays_s, gain, verdict, tex
     assert found.verdict == verdict and text in found.text
 
 
+@pytest.mark.long
 def test_the_timing_test_flashes_and_finds_the_delay_of_a_photodiode(bbci):
     sender, rig, flashes_s = Sender(labels=("Cz", "AUX"), rate_hz=250), Rig(free_port()), []
     flags = "--port", rig.port, "--http-port", free_port(socket.SOCK_STREAM)

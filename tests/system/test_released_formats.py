@@ -10,10 +10,15 @@ from bbci_calibration.reports import write_run_report
 from bbci_feedback import Canvas, find_game
 from bbci_feedback.drawing.frame import draw_frame
 from bbci_online import Replay, load_model, read_recording, read_run
+from bbci_session.index import read_index
 from support.data import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"
-SCENES = [json.loads(line) for line in (FIXTURES / "scenes-1.jsonl").read_text(encoding="utf-8").splitlines()]
+SCENES = [
+    json.loads(line)
+    for path in sorted(FIXTURES.glob("scenes-*.jsonl"))
+    for line in path.read_text(encoding="utf-8").splitlines()
+]
 TOLERANCE = 1e-6  # they were recorded on another machine
 
 
@@ -22,6 +27,9 @@ TOLERANCE = 1e-6  # they were recorded on another machine
     [
         ("model-1.bbci", "recording-1.xdf"),  # every kind of stage, live changes, adaptation and a gap
         ("trained-1.bbci", "cursor-1.xdf"),  # the default method, and a game
+        ("trained-2.bbci", "pinball-2.xdf"),  # the default method of 1.1, adapting
+        ("generic-2.bbci", "generic-2.xdf"),  # co-adaptation
+        ("ssvep-2.bbci", "ssvep-2.xdf"),
     ],
 )
 def test_a_released_model_gives_the_outputs_of_a_released_recording(model, recording):
@@ -39,6 +47,15 @@ def test_a_released_recording_opens_whole():
     assert recording.breaks == (700,)
     assert [note["text"] for note in run.of_kind("note")] == ["cap slipped"]
     assert (len(run.steps), len(run.decisions), len(run.of_kind("set"))) == (200, 2, 3)
+
+
+def test_a_released_days_index_opens_whole(tmp_path):
+    (tmp_path / "session.json").write_bytes(stored := (FIXTURES / "session-2.json").read_bytes())
+    index, wanted = read_index(tmp_path).model_dump(mode="json"), json.loads(stored)
+    assert [entry["kind"] for entry in wanted["entries"]] == ["rest", "model", "feedback"]
+    for found, entry in zip(index["entries"], wanted.pop("entries"), strict=True):
+        assert found.items() >= entry.items()
+    assert index.items() >= (wanted | {"version": index["version"]}).items()
 
 
 def test_a_released_game_is_reported(tmp_path):

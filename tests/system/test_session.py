@@ -65,6 +65,7 @@ def text_of(path):
 
 @pytest.mark.timeout(300)
 @pytest.mark.skipif(not find_chromium(), reason="there is no Chromium on the PATH, or in BBCI_CHROMIUM")
+@pytest.mark.long
 def test_a_whole_session_by_clicks_outlives_its_console(bbci):
     session = start(bbci, WHOLE)
     page = bbci.closing.enter_context(chromium())
@@ -103,6 +104,7 @@ def test_a_whole_session_by_clicks_outlives_its_console(bbci):
     assert feedback.model.training["band_hz"] == [9, 14] and "Cz" not in feedback.model.channels
 
 
+@pytest.mark.long
 def test_unattended_a_crashed_feedback_returns_and_tuning_carries_over(bbci):
     rig = Rig(free_port())
     session = start(bbci, WITH_MODEL.format(port=rig.port, countdown_s=60), "--unattended", "--json")
@@ -166,6 +168,7 @@ steps:
 
 @pytest.mark.timeout(300)
 @pytest.mark.skipif(not find_chromium(), reason="there is no Chromium on the PATH, or in BBCI_CHROMIUM")
+@pytest.mark.long
 def test_an_operator_marks_notes_begins_and_redoes_while_one_window_stays_up(bbci):
     stream = stream_name()  # a simulated user who saw the screen would begin each run themselves
     bbci.start("simulate", "--name", stream, "--channels", 16, "--rate", 100, "--port", free_port())
@@ -210,6 +213,7 @@ def test_an_operator_marks_notes_begins_and_redoes_while_one_window_stays_up(bbc
 
 @pytest.mark.timeout(300)
 @pytest.mark.skipif(not find_chromium(), reason="there is no Chromium on the PATH, or in BBCI_CHROMIUM")
+@pytest.mark.long
 def test_a_locked_console_changes_only_what_the_file_leaves_free(bbci):
     stream = stream_name()
     bbci.start("simulate", "--name", stream, "--channels", 16, "--rate", 100, "--port", free_port())
@@ -238,6 +242,7 @@ steps:
 """
 
 
+@pytest.mark.long
 def test_two_players_play_from_one_file_and_each_gets_their_own_recording(bbci):
     assert start(bbci, FOR_TWO, "--unattended").wait(100) == 0
     runs = {}

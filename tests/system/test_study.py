@@ -122,6 +122,7 @@ def check_bids(sessions, root):
 
 
 @pytest.mark.timeout(500)
+@pytest.mark.long
 def test_a_study_with_a_crash_and_a_redone_run_gives_the_right_tables_and_bids_set(tmp_path):
     with Commands(tmp_path) as bbci, ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda name: take_part(bbci, name), ("P2", "P1", "P3")))

@@ -11,7 +11,7 @@ from bbci_calibration.data.lights import has_lights, light_frequencies, visual_c
 from bbci_calibration.data.montage import MOTOR_CENTRES, distances, spread_over_motor_area
 from bbci_calibration.data.sides import imagery_of
 from bbci_calibration.features.covariances import MOST_CHANNELS, bands_at, covariances
-from bbci_calibration.training import ssvep
+from bbci_calibration.training import ssvep_model
 from bbci_online.decoding.coadaptation.classifier import CoAdaptive
 from bbci_online.decoding.features import MAX_WINDOW_MS
 from bbci_online.decoding.model import MAX_STEP, STEP_MS, Model, Output, default_step
@@ -53,7 +53,7 @@ def generic_model(
     """
     parsed = check_generic(classes)
     if window_ms is None:
-        window_ms = ssvep.WINDOW_MS if has_lights(parsed) else WINDOW_MS
+        window_ms = ssvep_model.WINDOW_MS if has_lights(parsed) else WINDOW_MS
     if not LEAST_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise BbciError(f"At {rate_hz:g} Hz, mu and beta rhythms cannot be read. Record at 100 Hz or more.")
     if not LEAST_WINDOW_MS <= window_ms <= MAX_WINDOW_MS:
@@ -84,8 +84,8 @@ def _for_lights(
     if not channels:
         raise BbciError("There is no EEG channel. Name the channels with --channels.")
     read = tuple(channels[column] for column in visual_channels(channels))
-    return ssvep.untrained_model(
-        ssvep.checked_lights(classes, read, rate_hz, window_ms), read, classes, step_ms
+    return ssvep_model.untrained_model(
+        ssvep_model.checked_lights(classes, read, rate_hz, window_ms), read, classes, step_ms
     )
 
 

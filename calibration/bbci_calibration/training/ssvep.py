@@ -8,27 +8,32 @@ import numpy as np
 
 from bbci_calibration.classifiers.learners import MulticlassLda, as_learner
 from bbci_calibration.data.classes import Classes
-from bbci_calibration.data.epochs import Band
 from bbci_calibration.data.events import Instants
-from bbci_calibration.data.lights import cap_warnings, light_frequencies, visual_channels
+from bbci_calibration.data.lights import cap_warnings, visual_channels
 from bbci_calibration.data.order import OrderFault
 from bbci_calibration.data.signals import Signals
 from bbci_calibration.data.trials import cued_events
-from bbci_calibration.features.flicker import LOWEST_HZ, Lights, fit_filters
+from bbci_calibration.features.flicker import fit_filters
 from bbci_calibration.training.result import Training
+from bbci_calibration.training.ssvep_model import (
+    UNTRAINED,
+    WINDOW_MS,
+    checked_lights,
+    class_outputs,
+    paired,
+    untrained_classifiers,
+    untrained_model,
+)
 from bbci_calibration.training.trainer import Trainer, TrainingSettings, Validation
 from bbci_calibration.validation.estimate import decisions
-from bbci_online.decoding.classifiers import Classifier, Linear
+from bbci_online.decoding.classifiers import Classifier
 from bbci_online.decoding.correlations import Correlations, canonical, reference_waves
 from bbci_online.decoding.features import Feature
-from bbci_online.decoding.model import Model, Output, default_step
+from bbci_online.decoding.model import Model
 from bbci_online.eeg.arrays import Floats, Integers
 from bbci_online.eeg.markers import REST, flicker_hz
-from bbci_online.errors import BbciError
 
-WINDOW_MS, LEAST_WINDOW_MS = 2000.0, 250.0
 INTERVAL_S = (1.0, 5.0)  # after the cue: once the eyes have found the light
-UNTRAINED = "fbcca"
 _HOP_MS = 250.0
 
 
@@ -79,7 +84,7 @@ class SsvepTrainer(Trainer[SsvepFit]):
         filters = fit_filters(self.scatters[rows], self.projections[rows], 1.0 * (labels[:, None] == own))
         vectors = self._described(rows, filters)
         if classifier is None:
-            return SsvepFit(_paired(MulticlassLda().fit_all(vectors, labels)), filters)
+            return SsvepFit(paired(MulticlassLda().fit_all(vectors, labels)), filters)
         positive = range(len(self.classes)) if len(self.classes) > 2 else [1]
         return SsvepFit([as_learner(classifier).fit(vectors, 1 * (labels == k)) for k in positive], filters)
 
@@ -94,7 +99,7 @@ class SsvepTrainer(Trainer[SsvepFit]):
             "fbcca": self.lights.filter_bank(),
             "harmonics": self.lights.through(fitted.filters),
         }
-        outputs = _outputs(self.classes, tuple(features), fitted.classifiers)
+        outputs = class_outputs(self.classes, tuple(features), fitted.classifiers)
         return Model(self.channels, self.signals.rate_hz, self.step, self.classes, features, outputs)
 
     def order_fault(self, rows: Integers) -> OrderFault | None:
@@ -149,54 +154,3 @@ class SsvepTrainer(Trainer[SsvepFit]):
         scatters, projections = spatial.mT @ self.scatters[rows] @ spatial, self.projections[rows] @ spatial
         learned = canonical(scatters, projections[..., None, :, :])[..., 0]
         return np.concatenate((self._vectors[name][rows], learned), axis=-1)
-
-
-def checked_lights(
-    classes: Classes, channels: Sequence[str], rate_hz: float, window_ms: float, band: Band | None = None
-) -> Lights:
-    """The lights of some classes. Those that cannot be read at this rate, or in this band, are refused."""
-    lights = Lights(list(light_frequencies(classes).values()), rate_hz, len(channels), window_ms, band)
-    if outside := [hz for hz in lights.frequencies_hz if band and not band[0] < hz < band[1]]:
-        raise BbciError(f"The light at {outside[0]:g} Hz lies outside --band. Widen that, or leave it out.")
-    if outside := [hz for hz in lights.frequencies_hz if not LOWEST_HZ <= hz < lights.top_hz]:
-        raise BbciError(
-            f"A light at {outside[0]:g} Hz cannot be read in a signal at {rate_hz:g} Hz. "
-            f"Use lights from {LOWEST_HZ:g} Hz to below {lights.top_hz:g} Hz."
-        )
-    if window_ms < LEAST_WINDOW_MS:
-        raise BbciError(f"Flicker does not show in under {LEAST_WINDOW_MS:g} ms. Lengthen --window.")
-    return lights
-
-
-def untrained_classifiers(lights: Lights, classes: Classes) -> tuple[Correlations, list[Linear]]:
-    """Rest scores 0 throughout, and so wins as long as no light is seen."""
-    feature, of_lights = lights.untrained()
-    rest, others = Linear(np.zeros_like(of_lights[0].weights), 0.0), iter(of_lights)
-    each = [rest if name == REST else next(others) for name in classes]
-    return feature, _paired(each, 1.0 if REST in classes else 0.5)
-
-
-def untrained_model(lights: Lights, channels: tuple[str, ...], classes: Classes, step_ms: float) -> Model:
-    """Filter-bank CCA, which has seen none of the participant's EEG."""
-    feature, classifiers = untrained_classifiers(lights, classes)
-    outputs, step = _outputs(classes, (UNTRAINED,), classifiers), default_step(lights.rate_hz, step_ms)
-    warnings = [*cap_warnings(channels), *lights.warnings()]
-    return Model(
-        channels, lights.rate_hz, step, classes, {UNTRAINED: feature}, outputs, {"warnings": warnings}
-    )
-
-
-def _paired(each: list[Linear], scale: float = 0.5) -> list[Linear]:
-    """Two classes share one output."""
-    if len(each) > 2:
-        return each
-    first, second = each
-    return [Linear(scale * (second.weights - first.weights), scale * (second.bias - first.bias))]
-
-
-def _outputs(classes: Classes, features: tuple[str, ...], each: Sequence[Classifier]) -> tuple[Output, ...]:
-    if len(classes) == 2:
-        return (Output("control", tuple(classes), features, each[0]),)
-    return tuple(
-        Output(name, ("other", name), features, own) for name, own in zip(classes, each, strict=True)
-    )

@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bbci_calibration.analyses.predictor import LEAST_S, predictor_of_control
 from bbci_feedback.driver import declarations
 from bbci_feedback.game import named_game
 from bbci_online.errors import BbciError
@@ -62,7 +61,7 @@ class GameStep:
         if not entry.complete:
             step_state.phase, step_state.is_doubtful = StepPhase.STOPPED, True
             step_state.warnings.append(_CLOSED)
-        elif entry.result.get("eyes") == "open" and entry.result["rest_s"] >= LEAST_S and self._has_imagery:
+        elif entry.result.get("eyes") == "open" and self._has_imagery:
             self._predict(record)
 
     @property
@@ -76,6 +75,10 @@ class GameStep:
         yield from find_stream(partner, unshown, needs_model=True)
 
     def _predict(self, record: Path) -> None:
+        from bbci_calibration.analyses.predictor import LEAST_S, predictor_of_control  # slow to import
+
+        if self._entry.result["rest_s"] < LEAST_S:
+            return
         try:
             predictor = predictor_of_control(read_recording(record))
         except BbciError as error:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from bbci_calibration.data.sides import side_warnings
-from bbci_calibration.training.generic import generic_model
 from bbci_calibration.training.kinds import find_kind
 from bbci_online.acquisition.lsl import discovery
 from bbci_online.arguments import name_list
@@ -79,6 +78,8 @@ def _make_generic(rig: SessionRig, step_state: StepState, stream: Mapping[str, A
     is_untried = bool(newest) and newest[0].name == GENERIC
     if rig.model and (not is_untried or load_model(rig.model).fits(stream["channels"], stream["rate_hz"])):
         return
+    from bbci_calibration.training.generic import generic_model  # slow to import
+
     eeg = [name for name, kind in zip(stream["channels"], stream["kinds"], strict=True) if kind == "eeg"]
     model = generic_model(eeg, stream["rate_hz"], rig.plan.classes)
     path = rig.folder.next_file(GENERIC, ".bbci")

@@ -10,7 +10,6 @@ from pydantic_core import ErrorDetails
 
 from bbci_calibration.data.classes import IMAGERY_CUES, parse_classes
 from bbci_calibration.data.sides import left_to_right
-from bbci_calibration.training.generic import check_generic
 from bbci_calibration.training.kinds import calibration_named, check_method, find_kind, kind_for_calibration
 from bbci_feedback.driver import SWITCHES, CommonSettings, Driver, declarations
 from bbci_feedback.game import PARADIGMS, built_in, game_names, named_game
@@ -119,6 +118,8 @@ class _PlanReader:
         self._check_adjustable(plan)
         with self._document.locating("classes"):
             if plan.model in (GENERIC, LAST_OR_GENERIC):
+                from bbci_calibration.training.generic import check_generic  # slow to import
+
                 check_generic(plan.classes)
             elif "classes" in given:
                 raise BbciError("classes here are those of a generic model. Put them in the train step.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Integral
 
 import numpy as np
@@ -51,9 +51,16 @@ class Head:
 
     def patterns(self, places: Floats, moments: Floats) -> Floats:
         """(sources, channels), each for 1 µV at its strongest place, whether the cap covers that or not."""
-        everywhere = np.array(list(_directions().values()))
-        peaks = np.abs(lead_field(everywhere, places, moments)).max(axis=1, keepdims=True)
+        peaks = _peaks(np.stack((places, moments)).astype(float).tobytes())
         return np.asarray(lead_field(self.electrodes, places, moments) / peaks)
+
+
+@lru_cache(maxsize=256)
+def _peaks(dipoles: bytes) -> Floats:
+    """Each dipole's largest potential anywhere. A person keeps theirs with every cap and session."""
+    places, moments = np.frombuffer(dipoles).reshape(2, -1, 3)
+    everywhere = np.array(list(_directions().values()))
+    return np.asarray(np.abs(lead_field(everywhere, places, moments)).max(axis=1, keepdims=True))
 
 
 def lead_field(electrodes: Floats, places: Floats, moments: Floats) -> Floats:
