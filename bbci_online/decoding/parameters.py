@@ -24,9 +24,9 @@ class Parameters:
         self.declarations: dict[str, Setting] = {}
         for readout in readouts:
             prefix = "" if readout is readouts[0] else f"{readout.output.name}."
-            window = replace(
-                _TUNING["window_ms"], default=readout.trained_window_ms, live=readout.is_resizable
-            )
+            trained_ms, window = readout.trained_window_ms, _TUNING["window_ms"]
+            usual = window.usual and (window.usual[0], max(window.usual[1], trained_ms))
+            window = replace(window, default=trained_ms, usual=usual, live=readout.is_resizable)
             integration = replace(_TUNING["integration"], live=readout.integrates)
             adapt = replace(_TUNING["adapt"], default=readout.defaults.adapt)
             own = {"window_ms": window, "integration": integration, "adapt": adapt}

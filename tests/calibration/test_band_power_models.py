@@ -8,7 +8,7 @@ import pytest
 from bbci_calibration import band_power_model, evaluate, train
 from bbci_calibration.evaluation import Workers
 from bbci_calibration.reports import write_training_report
-from bbci_online import BbciError, Marker, Recording, decode, load_model, to_raw
+from bbci_online import BbciError, Engine, Marker, Recording, decode, load_model, to_raw
 from support.data import real
 
 CHANNELS, RATE_HZ, BLOCK = ("Fp1", "T7", "Fz", "C3", "C4", "Pz", "O1", "O2"), 100.0, 2000
@@ -38,6 +38,7 @@ def test_the_saved_model_keeps_its_figure_and_a_trial_is_a_block(method, tmp_pat
     training = train(recorded(0, effect=0.3), paradigm="workload", method=method)
     assert training.usable and training.estimate.trials == 12
     assert live_accuracy(training.model, recorded(1, effect=0.3)) == pytest.approx(training.accuracy, abs=0.1)
+    assert Engine(training.model).declarations["window_ms"].usual == (200, 5000)  # the slider reaches it
     write_training_report(training, tmp_path / "report.html")
     assert "Output in each block" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

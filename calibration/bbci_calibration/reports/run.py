@@ -59,7 +59,7 @@ def _sections(run: RecordedRun, summary: dict[str, Any]) -> Iterator[Html]:
     if games := _games(run):
         names = list(dict.fromkeys(name for game in games for name in game["result"]))
         rows = [[game["game"], *(_plain(game["result"].get(name)) for name in names)] for game in games]
-        columns = [name.replace("_", " ").capitalize() for name in ("game", *names)]
+        columns = [name.replace("_", " ").capitalize() for name in ("application", *names)]
         yield page.section(
             "Results", "As each application counted them.", page.table(ResultTable(columns, rows))
         )

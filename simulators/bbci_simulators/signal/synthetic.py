@@ -20,7 +20,7 @@ SURROUND_SHARE = 0.15  # the areas at rest synchronize by this share of it
 ATTEMPT_SPREAD = 0.15  # of the strength of one attempt at imagery, around 1
 SLOW_UV = -3.5  # above the engaged area
 GAZE_UV, BLINK_UV, BLINK_S, BLINK_EVERY_S = 120.0, 200.0, 0.35, 6.0  # sizes are next to the eyes
-FLICKER_UV, FLICKER_RISE_S = (2.6, 1.3, 0.5), 0.2  # the amplitude of each harmonic, above its source
+FLICKER_UV, FLICKER_RISE_S = (4.0, 2.0, 0.8), 0.2  # the amplitude of each harmonic, above its source
 FLICKER_SOURCE = Dipole("Oz", 0.65)
 SHIFT_ALPHA, SHIFT_MOTOR = 0.6, 0.8  # the amplitude that feedback leaves of these rhythms
 
