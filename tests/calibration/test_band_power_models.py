@@ -67,7 +67,8 @@ def test_too_few_blocks_give_a_model_and_say_that_it_cannot_be_told(blocks, tmp_
 
 
 def test_other_peoples_recordings_teach_and_the_level_is_the_participants_own():
-    others = [recorded(seed, 4, gain=np.random.default_rng(seed).lognormal(0, 0.2, 8) * 3) for seed in (6, 7)]
+    louder_at_pz = np.where(np.array(CHANNELS) == "Pz", 3.0, 1.0)
+    others = [recorded(seed, 4, gain=louder_at_pz) for seed in (6, 7)]
     model = train(recorded(8, 2), paradigm="workload", earlier=others).model
     assert live_accuracy(model, recorded(9)) > 0.9
 
