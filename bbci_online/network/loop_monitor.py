@@ -17,7 +17,6 @@ class LoopContact(NamedTuple):
     loop: str  # changes when the loop restarts
     ports: dict[str, int]
     offset_s: float  # added to `perf_counter()`, it gives the loop's clock
-    seen_s: float
 
 
 class LoopMonitor:
@@ -52,4 +51,4 @@ class LoopMonitor:
             self._pings.clear()
         self._pings.append((answered_s - asked_s, answer["clock"] - (asked_s + answered_s) / 2))
         if len(self._pings) >= _QUICK_PINGS:
-            self.contact = LoopContact(self._loop, answer["bus"], min(self._pings)[1], answered_s)
+            self.contact = LoopContact(self._loop, answer["bus"], min(self._pings)[1])

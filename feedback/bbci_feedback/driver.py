@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from math import ceil
+from secrets import randbelow
 from typing import Any
 
 from bbci_feedback.game import Game
@@ -22,6 +23,11 @@ from bbci_online.settings import Setting, Value, changed, checked, declared, set
 _PLAYER = re.compile(r"^player\d+/")  # as `for_player` begins a marker
 SWITCHES = ("paused", "stopped", "ready")  # settings of every game that are commands, not preferences
 DEFAULT_CLASSES = ("left", "right")
+SEEDS = 10**6  # a seed that is made up is below this
+
+
+def given_or_new_seed(seed: int | None) -> int:
+    return randbelow(SEEDS) if seed is None else seed
 
 
 @dataclass(frozen=True, slots=True)

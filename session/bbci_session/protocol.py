@@ -8,6 +8,7 @@ from secrets import randbelow
 from zlib import crc32
 
 from bbci_calibration.training.kinds import find_kind
+from bbci_feedback.driver import SEEDS
 from bbci_feedback.game import named_game
 from bbci_online.decoding.model_file import load_model
 from bbci_online.errors import BbciError
@@ -21,7 +22,6 @@ from bbci_session.session_file.schema import (
     GENERIC,
     LAST,
     LAST_OR_GENERIC,
-    SEEDS,
     BandPowerStep,
     FeedbackStep,
     PlanStep,

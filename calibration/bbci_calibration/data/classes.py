@@ -92,3 +92,8 @@ def _seen(counts: dict[str, int]) -> str:
     listed = ", ".join(f"{label[:40]!r} ({counts[label]})" for label in commonest)
     more = f" and {len(counts) - _MOST_LISTED} rarer ones" if len(counts) > _MOST_LISTED else ""
     return f"The labels seen are {listed}{more}."
+
+
+def output_classes(classes: Classes) -> dict[str, tuple[str, ...]]:
+    """Each output's name, with its negative and its positive class. Two classes share one output."""
+    return {"control": tuple(classes)} if len(classes) == 2 else {name: ("other", name) for name in classes}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bbci_calibration.data.classes import output_classes
 from bbci_calibration.estimators.method import FittedMethod
 from bbci_online.decoding.accumulation import Accumulator
 from bbci_online.decoding.model import Model, Output
@@ -31,9 +32,10 @@ def to_model(
         name: replace(part.feature, filters=replace(part.feature.filters, spatial=spatial[part][:, used]))
         for part, name in names.items()
     }
-    sides = {"control": tuple(classes)} if len(classes) == 2 else {name: ("other", name) for name in classes}
     outputs = []
-    for (name, pair), (parts, classifier) in zip(sides.items(), learned.outputs, strict=True):
+    for (name, pair), (parts, classifier) in zip(
+        output_classes(classes).items(), learned.outputs, strict=True
+    ):
         if isinstance(classifier, Accumulator):
             cues = tuple(cue for each, markers in classes.items() for cue in dict.fromkeys((each, *markers)))
             classifier = replace(classifier, cues=cues)

@@ -8,6 +8,7 @@ from scipy.linalg import eigh
 from scipy.signal import iirnotch
 
 from bbci_calibration.data.epochs import Band, band_pass
+from bbci_calibration.data.signals import ALL_PASS
 from bbci_online.decoding.classifiers import Linear
 from bbci_online.decoding.correlations import Correlations
 from bbci_online.decoding.filters import FilterBank
@@ -18,7 +19,6 @@ HARMONICS, LEARNED_HARMONICS = 3, 2
 _SUB_BANDS, _BASE_HZ = 3, 8.0  # each sub-band starts this much higher than the last
 _NARROW_HZ = 6.0  # either side of a harmonic
 _MAINS_HZ, _NOTCH_HZ = (50.0, 60.0), 1.5
-_ALL_PASS = [1.0, 0, 0, 1, 0, 0]
 _SAME_HZ = 0.25  # a window of seconds does not tell frequencies this near
 _SHRINKAGE = 1e-3
 # A light counts as seen if its correlation exceeds that of its neighbours by this, in 1 s of the full band.
@@ -110,7 +110,7 @@ class Lights:
     def _without_hum(self, sos: Floats) -> Floats:
         """Loud hum would take up the spatial filters, and hide all else."""
         notches = [
-            np.concatenate(iirnotch(hz, hz / _NOTCH_HZ, self.rate_hz)) if hz < self.rate_hz / 2 else _ALL_PASS
+            np.concatenate(iirnotch(hz, hz / _NOTCH_HZ, self.rate_hz)) if hz < self.rate_hz / 2 else ALL_PASS
             for hz in _MAINS_HZ
         ]
         return np.vstack((sos, *notches))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bbci_calibration.data.classes import Classes
+from bbci_calibration.data.classes import Classes, output_classes
 from bbci_calibration.data.epochs import Band
 from bbci_calibration.data.lights import cap_warnings, light_frequencies
 from bbci_calibration.features.flicker import LOWEST_HZ, Lights
@@ -64,8 +64,5 @@ def paired(each: list[Linear], scale: float = 0.5) -> list[Linear]:
 def class_outputs(
     classes: Classes, features: tuple[str, ...], each: Sequence[Classifier]
 ) -> tuple[Output, ...]:
-    if len(classes) == 2:
-        return (Output("control", tuple(classes), features, each[0]),)
-    return tuple(
-        Output(name, ("other", name), features, own) for name, own in zip(classes, each, strict=True)
-    )
+    named = zip(output_classes(classes).items(), each, strict=True)
+    return tuple(Output(name, pair, features, classifier) for (name, pair), classifier in named)

@@ -61,7 +61,7 @@ class FrameLoop:
         driver, pacer = self.driver, self.display.pacer
         timing = {"vsync": pacer.has_vsync, "frames": pacer.frames, "dropped_frames": pacer.dropped}
         result = driver.result()
-        warnings = [*self.warnings, *result.get("warnings", ())] if self.warnings else []
+        warnings = [*self.warnings, *result.get("warnings", ())]
         facts = {"game": self.game.name, "seed": driver.seed, "finished": driver.finished}
         return facts | result | timing | ({"warnings": warnings} if warnings else {})
 

@@ -4,12 +4,11 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from secrets import randbelow
 from typing import Annotated
 
 from cyclopts import Parameter
 
-from bbci_feedback.driver import Driver
+from bbci_feedback.driver import Driver, given_or_new_seed
 from bbci_feedback.game import Game
 from bbci_feedback.presentation import LabFiles
 from bbci_feedback.window.connection import LoopConnection
@@ -29,7 +28,7 @@ Seed = Annotated[int | None, Parameter(help="Fixes the order of the trials. By d
 def first_run(game: Game, changes: list[str] | None, seed: int | None) -> Driver:
     """From the command line's words. Make it first, so that a wrong setting is refused at once."""
     named = {name.removeprefix("feedback."): value for name, value in assignments(changes or ()).items()}
-    driver = Driver(game, named, seed=randbelow(10**6) if seed is None else seed)
+    driver = Driver(game, named, seed=given_or_new_seed(seed))
     LabFiles.read(driver.common.text_file, driver.common.picture_folder)
     return driver
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from secrets import randbelow
 from typing import Any
 
 from bbci_feedback.drawing.canvas import Canvas
 from bbci_feedback.drawing.frame import MIDDLE
 from bbci_feedback.drawing.palette import MUTED
-from bbci_feedback.driver import CommonSettings, Driver
+from bbci_feedback.driver import CommonSettings, Driver, given_or_new_seed
 from bbci_feedback.game import named_game
 from bbci_feedback.presentation import LabFiles, translation
 from bbci_feedback.run_queue import RunQueue, RunRequest
@@ -44,9 +43,7 @@ class SessionScreen:
         try:
             game = named_game(request.game)
             game = game.with_sham(Path(request.sham)) if request.sham else game
-            driver = Driver(
-                game, request.settings, seed=randbelow(10**6) if request.seed is None else request.seed
-            )
+            driver = Driver(game, request.settings, seed=given_or_new_seed(request.seed))
             self._speak_as(driver.common)
             with connected(self._rigs[: request.players]) as connections:
                 frame_loop = FrameLoop(driver, self._display, connections, once=True)

@@ -61,13 +61,13 @@ class GameStep:
         if not entry.complete:
             step_state.phase, step_state.is_doubtful = StepPhase.STOPPED, True
             step_state.warnings.append(_CLOSED)
-        elif entry.result.get("eyes") == "open" and self._has_imagery:
+        elif entry.result.get("eyes") == "open" and not self._is_neurofeedback:
             self._predict(record)
 
     @property
-    def _has_imagery(self) -> bool:
+    def _is_neurofeedback(self) -> bool:
         """A session of neurofeedback has no use for the predictor of control."""
-        return not any(isinstance(step, BandPowerStep) for step in self._rig.plan.steps)
+        return any(isinstance(step, BandPowerStep) for step in self._rig.plan.steps)
 
     def _await_partner(self, partner: SessionRig) -> Work:
         self._step_state.outcome = f"Waiting for the signal of {partner.plan.participant}"

@@ -163,10 +163,7 @@ def train(rig: SessionRig, step_state: StepState, step: TrainStep) -> Work:
             if progress := _PROGRESS.fullmatch(child.last_line):
                 step_state.share, step_state.outcome = int(progress[1]) / 100, progress[2]
             yield
-    result = json.loads(child.output)
-    step_state.entry = folder.add(
-        model, "model", result["method"], result, step=step.step_name, condition=step.condition
-    )
+    result = _add_model(rig, step_state, step, model, child)
     step_state.outcome, step_state.remarks = _verdict(result), [*result["warnings"], result["advice"]]
     if earlier:
         step_state.remarks.insert(
@@ -195,13 +192,21 @@ def measure_baseline(rig: SessionRig, step_state: StepState, step: BandPowerStep
     with _command(rig, "bandpower", folder.path / rests[-1].file, *words) as child:
         while child.running:
             yield
-    result = json.loads(child.output)
-    step_state.entry = folder.add(
-        model, "model", result["method"], result, step=step.step_name, condition=step.condition
-    )
+    result = _add_model(rig, step_state, step, model, child)
     step_state.outcome = f"{result['baseline_uv']:.3g} µV at {', '.join(result['channels'])}"
     step_state.warnings = result["warnings"]
     rig.use_model(model)
+
+
+def _add_model(
+    rig: SessionRig, step_state: StepState, step: TrainStep | BandPowerStep, model: Path, child: Child
+) -> dict[str, Any]:
+    """Enter the model that a command has written in the session's index, and return the command's result."""
+    result: dict[str, Any] = json.loads(child.output)
+    step_state.entry = rig.folder.add(
+        model, "model", result["method"], result, step=step.step_name, condition=step.condition
+    )
+    return result
 
 
 def _classes(rig: SessionRig, step_state: StepState, step: TrainStep) -> dict[str, object]:

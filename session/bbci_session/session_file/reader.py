@@ -3,10 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
-
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from bbci_calibration.data.classes import IMAGERY_CUES, parse_classes
 from bbci_calibration.data.sides import left_to_right
@@ -48,11 +44,10 @@ from bbci_session.session_file.schema import (
     Values,
     band_flag,
 )
-from bbci_session.session_file.yaml_document import Place, YamlDocument
+from bbci_session.session_file.sections import as_mapping, as_section
+from bbci_session.session_file.yaml_document import YamlDocument
 from bbci_simulators.live.faults import find_faults
 from bbci_simulators.signal.person import find_profile
-
-S = TypeVar("S", bound=Section)
 
 _SECTIONS: dict[str, type[Section]] = {
     "amplifier": AmplifierSection,
@@ -60,18 +55,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "screen": ScreenSection,
     "partner": PartnerSection,
 }
-_UNIONS = {
-    "model": f"a path, {LAST}, {GENERIC}, or {LAST_OR_GENERIC!r}",
-    "earlier": f"a list of paths, {LAST} or {ALL}",
-    "sham": "a name or a path",
-}
 _TRUTH = {"yes": "true", "on": "true", "no": "false", "off": "false"}
-_SHAPES = {
-    "dict_type": "NAME: VALUE lines",
-    "list_type": "a list, each item on a line that starts with '- '",
-    "path_type": "a path",
-    "string_type": "text",
-}
 
 
 def read_plan(path: Path, warnings: list[str] | None = None) -> SessionPlan:
@@ -87,17 +71,19 @@ class _PlanReader:
         self._cues: list[str] = []  # of the last calibration of imagery
 
     def plan(self) -> SessionPlan:
-        given = self._mapping(self._document.data, ())
+        given = as_mapping(self._document, self._document.data, ())
         if str(version := given.get("version", "")).isdecimal() and float(str(version)) > VERSION:
             raise self._document.mistake(
                 ("version",), f"This program reads version {VERSION} of the format. Update bbci-online."
             )
         parts = {
-            name: self._section(kind, given[name], name) for name, kind in _SECTIONS.items() if name in given
+            name: as_section(self._document, kind, given[name], name)
+            for name, kind in _SECTIONS.items()
+            if name in given
         }
         if isinstance(steps := given.get("steps"), list):
             given["steps"] = [self._step(step, "steps", index) for index, step in enumerate(steps)]
-        plan = self._section(SessionPlan, given | parts)
+        plan = as_section(self._document, SessionPlan, given | parts)
         self._check_source(plan)
         plugins = self._files(plan.plugins, "plugins")
         with self._document.locating("plugins"):
@@ -127,7 +113,7 @@ class _PlanReader:
         return plan
 
     def _step(self, given: object, *place: str | int) -> PlanStep:
-        lines = {given: ""} if isinstance(given, str) else self._mapping(given, place)
+        lines = {given: ""} if isinstance(given, str) else as_mapping(self._document, given, place)
         kinds = [name for name in lines if name in STEPS]
         if not kinds:
             raise self._document.mistake(place, unknown("step", next(iter(lines), ""), STEPS))
@@ -139,7 +125,7 @@ class _PlanReader:
             lines["earlier"] = lines["earlier"][0]
         if kinds == ["instruction"] and not lines["instruction"]:
             raise self._document.mistake(place, "The instruction has no text. Write it after the colon.")
-        return self._section(STEPS[kinds[0]], lines, *place)
+        return as_section(self._document, STEPS[kinds[0]], lines, *place)
 
     def _completed(self, step: PlanStep, *place: str | int) -> PlanStep:
         """A step with what its values refer to checked, and its settings given their types."""
@@ -341,24 +327,6 @@ class _PlanReader:
     def _placed(self, path: Path) -> Path:
         return self._home / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
-    def _mapping(self, given: object, place: Place) -> dict[str, Any]:
-        if given != "" and not isinstance(given, dict):
-            raise self._document.mistake(place, f"{_name(place)} must be {_SHAPES['dict_type']}.")
-        return dict(given) if isinstance(given, dict) else {}
-
-    def _section(self, kind: type[S], given: object, *place: str | int) -> S:
-        lines = self._mapping(given, place)
-        for name in lines:
-            if name not in kind.model_fields:
-                raise self._document.mistake((*place, name), unknown("name", name, kind.model_fields))
-        try:  # a name with no value keeps its default
-            return kind.model_validate({name: value for name, value in lines.items() if value != ""})
-        except ValidationError as error:
-            first = error.errors()[0]
-            # Pydantic also names the member of a union that it tried.
-            where = (*place, *first["loc"][: 1 if first["loc"][0] in _UNIONS else 2])
-            raise self._document.mistake(where, _explained(first, _name(where))) from error
-
 
 def _game_settings(step: RecordedStep) -> dict[str, Setting]:
     what, known = (
@@ -384,21 +352,3 @@ def _value(setting: Setting, text: str) -> Value:
         return setting.check(text)
     word = _TRUTH.get(text.lower(), text) if isinstance(setting.default, bool) else text
     return setting.check(assignments([f"value={word}"])["value"])
-
-
-def _name(place: Place) -> str:
-    return next((part for part in reversed(place) if isinstance(part, str)), "The file")
-
-
-def _explained(error: ErrorDetails, name: str) -> str:
-    if error["type"] in ("missing", "too_short"):
-        return f"The file has no {name}. 'bbci init' writes an example."
-    if name in _UNIONS:
-        return f"{name} must be {_UNIONS[name]}."
-    if error["type"] in _SHAPES:
-        return f"{name} must be {_SHAPES[error['type']]}."
-    if isinstance(error["input"], dict | list) and error["type"] != "too_long":
-        return f"{name} must be a single value. Put it in quotes if it is text."
-    demand = error["msg"].partition(",")[0].replace("Input should", "must")
-    shown = f", not {error['input'][:60]!r}" if isinstance(error["input"], str) else ""
-    return f"{name} {demand}{shown}." if demand.startswith("must") else f"{name}: {demand}."

@@ -14,7 +14,6 @@ from bbci_online.settings import MAX_TEXT, Value
 
 VERSION = 1
 MAX_STEPS, MAX_DAYS, MAX_CONDITIONS = 200, 999, 8
-SEEDS = 10**6  # a seed that the session makes up is below this
 LAST: Final = "last"  # in place of a file: the participant's own, of the last day that has one
 GENERIC: Final = "generic"  # in place of a model: one that needs no calibration
 LAST_OR_GENERIC: Final = "last or generic"
